@@ -16,6 +16,16 @@ def pytest_configure(config):
     __import__("matplotlib.font_manager")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Tests that share a kernel or a browser must run in the same process."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            shares_a_kernel = {"kernel", "chapter"} <= set(getattr(item, "fixturenames", []))
+            group = item.callspec.params["chapter"] if shares_a_kernel else item.path
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{group.stem}"))
+
+
 @pytest.fixture(autouse=True)
 def _close_labs():
     from mclab.classroom._lab import live

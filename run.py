@@ -55,7 +55,8 @@ def main(arguments: "list[str]") -> int:
     set_up()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", *arguments[1:]]
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to the two processes
+        command = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "loadgroup", *arguments[1:]]
     else:
         command = [str(PYTHON), "-m", "mclab", *arguments]
     if os.name != "nt":

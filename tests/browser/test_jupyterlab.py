@@ -1,6 +1,7 @@
 """The course in real JupyterLab, with the network unplugged."""
 
 import re
+from contextlib import suppress
 
 import nbformat
 import pytest
@@ -67,9 +68,18 @@ def use_every_slider(tab, lab):
         expect(picture).not_to_have_attribute("src", first)  # while the button is still down
         tab.page.mouse.up()
         assert lab.bounding_box()["height"] == pytest.approx(height, abs=2)
-        lab.get_by_role("button", name="Reset").click()
-        expect(picture).to_have_attribute("src", first)
+        reset(lab, first)
     expect(lab.get_by_role("alert")).to_have_count(0)
+
+
+def reset(lab, first_picture):
+    # ipywidgets holds a slider's last move while the kernel is busy, so a click can overtake it.
+    for patience in (5_000, 60_000):
+        lab.get_by_role("button", name="Reset").click()
+        with suppress(AssertionError):
+            expect(lab.locator("img")).to_have_attribute("src", first_picture, timeout=patience)
+            return
+    pytest.fail("Reset did not bring the first picture back")
 
 
 def test_the_first_lab_starts_as_the_text_says_and_fits_the_first_screen(open_tab):

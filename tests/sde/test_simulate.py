@@ -1,4 +1,5 @@
 import _thread
+import signal
 import tracemalloc
 
 import numpy as np
@@ -71,7 +72,10 @@ def test_overflow_and_nan_are_reported_not_returned(model, workers):
         sde.terminal(model, 1, 10, 40_000, rng=0, workers=workers)
 
 
-def test_ctrl_c_stops_the_workers():
+def test_ctrl_c_stops_the_workers(request):
+    # A shell starts a background job with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     calls = []
 
     def drift(t, x):

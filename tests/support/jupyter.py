@@ -63,7 +63,11 @@ def serving(scratch, command=(sys.executable, "-m", "mclab"), name="course"):
         yield server
     finally:
         process.terminate()
-        process.wait()
+        try:
+            process.wait(timeout=20)
+        except subprocess.TimeoutExpired:  # stopped in mid-request, Jupyter can wait on a thread
+            process.kill()
+            process.wait()
 
 
 def _answers(server):
