@@ -16,6 +16,7 @@ class Estimate:
 
     It prints with two digits of the error, and the value to the same place. After a run to a
     tolerance, `history` holds each batch's estimate, and `converged` says whether it was met.
+    An error that rests on fewer independent values than `n` has its own `degrees_of_freedom`.
 
     >>> e = Estimate(value=0.333412, stderr=0.000298, n=1_000_000)
     >>> e
@@ -29,6 +30,7 @@ class Estimate:
     n: int
     history: tuple["Estimate", ...] = field(default=(), kw_only=True)
     converged: bool = field(default=True, kw_only=True)
+    degrees_of_freedom: float | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):
@@ -38,6 +40,9 @@ class Estimate:
         object.__setattr__(self, "value", float(self.value))
         object.__setattr__(self, "stderr", float(self.stderr))
         object.__setattr__(self, "n", _inputs.count("n", self.n))
+        if self.degrees_of_freedom is not None:
+            freedom = _inputs.number("degrees_of_freedom", self.degrees_of_freedom, at_least=0)
+            object.__setattr__(self, "degrees_of_freedom", freedom)
 
     @classmethod
     def from_samples(cls, y: ArrayLike) -> "Estimate":
@@ -56,7 +61,7 @@ class Estimate:
         return cls(moments.mean, moments.stderr, moments.n)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """A confidence interval, by Student's t with n - 1 degrees of freedom.
+        """A confidence interval, by Student's t with `degrees_of_freedom`, or else n - 1.
 
         The level is exact for normal samples, and holds in the limit of large n for any
         law with a finite variance.
@@ -66,9 +71,10 @@ class Estimate:
         (0.98, 4.02)
         """
         tail = (1 - _inputs.probability("level", level)) / 2
-        if self.n == 1:
+        freedom = self.n - 1 if self.degrees_of_freedom is None else self.degrees_of_freedom
+        if freedom == 0:
             return -math.inf, math.inf
-        half_width = -float(special.stdtrit(self.n - 1, tail)) * self.stderr
+        half_width = -float(special.stdtrit(freedom, tail)) * self.stderr
         return self.value - half_width, self.value + half_width
 
     def __float__(self) -> float:

@@ -25,6 +25,10 @@ def density(law: Any) -> Callable[..., Any]:
     return law.pmf if is_discrete(law) else law.pdf
 
 
+def log_density(law: Any) -> Callable[..., Any]:
+    return law.logpmf if is_discrete(law) else law.logpdf
+
+
 def sampler(law: Any) -> Callable[[np.random.Generator, int], Any]:
     if hasattr(law, "rvs"):
         return lambda rng, n: law.rvs(size=n, random_state=rng)

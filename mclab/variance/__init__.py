@@ -1,5 +1,19 @@
-"""Integrals over boxes, and the ways of choosing their sample points."""
+"""Ways of choosing and weighting sample points, for a smaller error from the same number."""
 
+from mclab.variance._brownian import brownian_paths
+from mclab.variance._compare import Comparison, compare
+from mclab.variance._controls import ControlledEstimate
+from mclab.variance._densities import Density
+from mclab.variance._expectation import expectation
+from mclab.variance._importance import WeightedEstimate, importance
 from mclab.variance._integrate import integrate
+from mclab.variance._miser import Miser
+from mclab.variance._replicated import Halton, LatinHypercube, Sobol
+from mclab.variance._strata import Stratified
+from mclab.variance._vegas import Vegas
 
-__all__ = ["integrate"]
+__all__ = [
+    "Comparison", "ControlledEstimate", "Density", "Halton", "LatinHypercube", "Miser", "Sobol",
+    "Stratified", "Vegas", "WeightedEstimate", "brownian_paths", "compare", "expectation",
+    "importance", "integrate",
+]  # fmt: skip

@@ -1,59 +1,56 @@
 """Integration over a box."""
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mclab.estimation import Estimate, _inputs
-from mclab.estimation._blocks import BLOCK_SIZE, mean_in_blocks
 from mclab.estimation._inputs import Floats
-
-_METHODS = ["plain"]
-_COORDINATES_PER_BLOCK = 2**22  # 32 MB, however many dimensions there are
-_USAGE = (
-    "Write f(x) to take an (n, d) array, one point per row, and return n values, as in"
-    " lambda x: x[:, 0] * x[:, 1] or lambda x: x.sum(axis=1);"
-    " for a constant c, return np.full(len(x), c)."
-)
+from mclab.variance._controls import named_functions
+from mclab.variance._independent import Method
+from mclab.variance._problem import Function, Problem, rows_at
+from mclab.variance._solve import solve
 
 
 def integrate(
-    f: Callable[[Floats], ArrayLike],
+    f: Function,
     bounds: ArrayLike,
     n: float,
     *,
-    method: str = "plain",
+    method: str | Method = "plain",
+    control: Any = None,
+    pilot: float | None = None,
     rng: Any = None,
 ) -> Estimate:
     """Estimate the integral of `f` over a box, from `n` evaluations.
 
     `f` takes an (n, d) array with one point per row, and returns n values. `bounds` has one
-    (low, high) pair per dimension. The "plain" method draws independent uniform points.
+    (low, high) pair per dimension.
 
     >>> e = integrate(lambda x: x[:, 0] * x[:, 1], [(0, 1), (0, 2)], n=1e5, rng=0)
     >>> abs(e.value - 1) < 4 * e.stderr
     True
+
+    `method` is "plain", "antithetic", "stratified", "latin_hypercube", "sobol", "halton", "vegas"
+    or "miser". For other settings, pass an object such as `variance.Sobol(replicates=8)`. A method
+    may round `n` up to a size that suits it, which the result reports.
+
+    `control` is a pair (g, exact) of a function and its known *integral* over the box, or a list
+    of pairs. It works with every method. Its coefficients are fitted on the same samples, or, for
+    no bias at all, on a separate `pilot` of that many of the `n` evaluations.
+
+    >>> e = integrate(np.exp, (0, 2), n=1e4, method="antithetic", control=(np.square, 8 / 3), rng=0)
+    >>> abs(e.value - (np.e**2 - 1)) < 4 * e.stderr < 0.003
+    True
     """
-    _inputs.require_function("f", f, 1, _USAGE)
-    _inputs.one_of("method", method, _METHODS)
+    functions, exact = named_functions(f, control)
     low, width, volume = _box(bounds)
-
-    def sample(stream: np.random.Generator, size: int) -> Floats:
-        return _evaluate(f, low + width * stream.random((size, len(low))))
-
-    block_size = max(1, min(BLOCK_SIZE, _COORDINATES_PER_BLOCK // len(low)))
-    mean = mean_in_blocks(sample, _inputs.count("n", n), rng, block_size)
-    return Estimate(volume * mean.value, volume * mean.stderr, mean.n)
-
-
-def _evaluate(f: Callable[[Floats], ArrayLike], points: Floats) -> Floats:
-    n, d = points.shape
-    if n == d > 1:  # on a square array, an f that mixes up rows and columns would go unnoticed
-        return np.concatenate([_evaluate(f, points[:1]), _evaluate(f, points[1:])])
-    return _inputs.values_from("f", f, (points,), n, _USAGE)
+    problem = Problem(len(low), lambda u: rows_at(functions, low + width * u))
+    mean = solve(problem, exact / volume, n, method, pilot, rng)
+    return replace(mean, value=volume * mean.value, stderr=volume * mean.stderr)
 
 
 def _box(bounds: ArrayLike) -> tuple[Floats, Floats, float]:

@@ -96,3 +96,10 @@ def test_bad_samples_are_refused(y, message):
 def test_a_bad_level_is_refused(level):
     with pytest.raises((TypeError, ValueError), match=f"level .* got {level!r}"):
         Estimate(0, 1, 10).interval(level)
+
+
+def test_an_interval_uses_the_degrees_of_freedom_that_were_given():
+    e = Estimate(1.0, 0.5, 1024, degrees_of_freedom=3)
+    assert e.interval(0.9) == pytest.approx(stats.t.interval(0.9, 3, 1.0, 0.5))
+    with pytest.raises(ValueError, match="degrees_of_freedom must"):
+        Estimate(1.0, 0.5, 1024, degrees_of_freedom=-1)

@@ -32,7 +32,8 @@ def test_it_is_stored_as_refresh_leaves_it(path):
 def test_the_cells_exempt_from_nbval_are_those_that_take_a_timing(path):
     for cell in read(path).cells:
         markers = dict([*find_comment_markers(cell.source), *find_metadata_tags(cell.metadata)])
-        assert markers == ({"check": False} if "perf_counter()" in cell.source else {})
+        timed = "perf_counter()" in cell.source or "variance.compare(" in cell.source
+        assert markers == ({"check": False} if timed and cell.cell_type == "code" else {})
 
 
 def test_every_picture_has_alt_text(path):

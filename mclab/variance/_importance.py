@@ -1,0 +1,186 @@
+"""Importance sampling: draw from one law, and weight the samples to answer for another."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mclab.estimation import Estimate, _inputs
+from mclab.estimation._blocks import streams
+from mclab.estimation._inputs import Floats
+from mclab.variance._controls import named_functions
+from mclab.variance._densities import Law, dimension
+from mclab.variance._independent import Method, Plain
+from mclab.variance._problem import Function, Problem, rows_at
+from mclab.variance._solve import method_from, solve, with_progress
+from mclab.variance._weights import LogSums
+
+_LARGEST_SHARE = 0.1
+_WIDEST_LOG_RANGE = 600.0  # exp overflows at 709
+
+
+@dataclass(frozen=True, repr=False)
+class WeightedEstimate(Estimate):
+    """An Estimate from weighted samples, with the means to judge it.
+
+    `effective_n` is (Σw)²/Σw² for the weights w, and `effective_terms` is the same for |f|·w. Judge
+    a rare event by the second. `largest_share` is the part of Σ(f·w)² that one sample gave.
+
+    >>> from scipy import stats
+    >>> e = importance(np.cos, stats.norm(), stats.norm(), n=1000, rng=0)
+    >>> round(e.effective_n)
+    1000
+    """
+
+    effective_n: float = field(kw_only=True)
+    effective_terms: float = field(kw_only=True)
+    largest_share: float = field(kw_only=True)
+
+
+def importance(
+    f: Function,
+    target: Any,
+    proposal: Any,
+    n: float,
+    *,
+    d: int | None = None,
+    self_normalised: bool = False,
+    method: str | Method = "plain",
+    control: Any = None,
+    pilot: float | None = None,
+    rng: Any = None,
+) -> WeightedEstimate:
+    """Estimate the mean of f(X) under the law `target`, from `n` samples of the law `proposal`.
+
+    Each law is a SciPy distribution or a `Density`. A distribution of one variable stands for `d`
+    independent coordinates, as in `expectation`, and such a proposal works with every `method`.
+    A `control` is a pair (g, exact), with g's mean under the target.
+
+    >>> from scipy import stats
+    >>> e = importance(lambda x: x > 20, stats.norm(), stats.norm(20, 1), n=1e4, rng=0)
+    >>> bool(abs(e.value - stats.norm.sf(20)) < 4 * e.stderr < e.value / 4)
+    True
+
+    With `self_normalised=True` it divides by the sum of the weights, so the densities need no
+    constants. That has a bias of order 1/n, and takes no control.
+
+    A warning says when a few samples dominate. A proposal that is found to be zero where the
+    integrand is not is refused.
+    """
+    functions, exact = named_functions(f, control)
+    p, q = Law("target", target), Law("proposal", proposal)
+    _require_a_match(p, q, method_from(method))
+    d, n = dimension(d, p, q), _inputs.count("n", n)
+    if self_normalised and (len(exact) or pilot is not None):
+        raise ValueError("self_normalised=True takes no control or pilot. Leave one of them out.")
+    _require_cover({} if self_normalised else functions, p, q, d)
+    weigher = _Weigher(functions, p, q, self_normalised)
+    problem = Problem(d, weigher.rows, sampler=None if q.can_invert else q.sample)
+    if self_normalised:
+        mean = _ratio(problem, n, method_from(method), rng)
+    else:
+        mean = solve(problem, exact, n, method, pilot, rng)
+    weigher.warn_if_dominated(mean.n)
+    return WeightedEstimate(
+        mean.value,
+        mean.stderr,
+        mean.n,
+        degrees_of_freedom=mean.degrees_of_freedom,
+        effective_n=weigher.weights.effective_n,
+        effective_terms=weigher.terms.effective_n,
+        largest_share=weigher.terms.largest_share,
+    )
+
+
+class _Weigher:
+    def __init__(self, functions: dict[str, Function], p: Law, q: Law, normalise: bool) -> None:
+        self._functions, self._p, self._q, self._normalise = functions, p, q, normalise
+        self._log_unit = -math.inf if normalise else 0.0
+        self.weights, self.terms = LogSums(), LogSums()
+
+    def rows(self, points: Floats) -> Floats:
+        """Each function times the weight; when self-normalising, the weight itself as well."""
+        x = self._q.quantiles(points) if self._q.can_invert else points
+        log_q = self._q.logpdf(x)
+        if np.isneginf(log_q).any():
+            raise ValueError(
+                "proposal drew points where its own density is zero. Check its logpdf."
+            )
+        log_w = self._p.logpdf(x) - log_q
+        values = np.zeros((len(self._functions) + self._normalise, len(x)))
+        if (possible := log_w > -np.inf).any():  # elsewhere, f need not even be defined
+            values[: len(self._functions), possible] = rows_at(self._functions, x[possible])
+        if self._normalise:
+            values[-1] = 1
+        with np.errstate(divide="ignore"):
+            logs = np.log(np.abs(values)) + log_w
+        self.weights.add(log_w)
+        self.terms.add(logs[0])
+        if self._log_unit == -math.inf:
+            self._log_unit = self.weights.largest
+        if self.weights.largest - self._log_unit > _WIDEST_LOG_RANGE:
+            raise ValueError(
+                f"the weights are out of range: one has the logarithm {self.weights.largest:.4g}."
+                " If the target lacks its constant, pass self_normalised=True; if you did, the"
+                " proposal is too far from the target."
+            )
+        return np.sign(values) * np.exp(logs - self._log_unit) if possible.any() else 0 * values
+
+    def warn_if_dominated(self, n: int) -> None:
+        judged = [self.terms, self.weights] if self._normalise else [self.terms]
+        worst = max(judged, key=lambda sums: sums.largest_share)
+        if self.terms.effective_n == 0:
+            trouble = f"All {n:,} weighted samples were zero"
+        elif worst.largest_share > max(_LARGEST_SHARE, 4 / n):
+            trouble = (
+                f"A few weights dominate: one of {n:,} samples gives {worst.largest_share:.0%} of"
+                f" the sum of squares, and the effective sample size is {worst.effective_n:,.0f}"
+            )
+        else:
+            return
+        warnings.warn(
+            f"{trouble}. Do not trust the error bar. Move the proposal to where the integrand is"
+            " large, or give it heavier tails.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+
+
+def _ratio(problem: Problem, n: int, method: Method, rng: Any) -> Estimate:
+    """The first mean over the second, with its error by the delta method."""
+    with with_progress(problem, n) as shown:
+        means = method._run(shown, n, streams(rng))
+    if not means.mean[1] > 0:
+        raise ValueError("target is zero at every sample. Move the proposal to where it is not.")
+    ratio, unit = means.mean[0] / means.mean[1], means.scale[0] / means.scale[1]
+    slopes = np.array([1, -ratio]) / means.mean[1]
+    error = math.sqrt(max(slopes @ means.covariance @ slopes, 0)) if means.spare else math.inf
+    return Estimate(unit * ratio, unit * error, means.n, degrees_of_freedom=means.freedom)
+
+
+def _require_a_match(p: Law, q: Law, method: Method) -> None:
+    if not q.can_sample:
+        raise TypeError("proposal must be able to draw points: write Density(logpdf, sample)")
+    if p.can_invert and q.can_invert and p.is_discrete != q.is_discrete:
+        raise ValueError("target and proposal must be both discrete, or both continuous")
+    if not q.can_invert and not isinstance(method, Plain):
+        raise ValueError(
+            "method must be 'plain' for this proposal. The others place uniform points, and need"
+            " a SciPy distribution of one variable to invert them, such as stats.norm([1, 2], 1)."
+        )
+
+
+def _require_cover(functions: dict[str, Function], p: Law, q: Law, d: int) -> None:
+    """Look for places that matter and that the proposal never visits. With no functions, all do."""
+    if not len(x := p.probes(d)):
+        return
+    x = x[np.isneginf(q.logpdf(x)) & (p.logpdf(x) > -np.inf)]
+    if functions and len(x):
+        x = x[rows_at(functions, x.copy()).any(axis=0)]
+    if len(x):
+        raise ValueError(
+            f"proposal is zero at x = {np.round(x[0], 4).tolist()!r:.60}, where the integrand is"
+            " not, so the estimate would be biased. Use a proposal with a wider support."
+        )

@@ -1,0 +1,76 @@
+"""What every method works on: functions of an (n, d) array of uniforms or normals."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from mclab.estimation import _inputs
+from mclab.estimation._blocks import BLOCK_SIZE
+from mclab.estimation._inputs import Floats
+
+Function = Callable[[Floats], ArrayLike]
+Streams = Iterator[np.random.Generator]
+
+USAGE = (
+    "Write f(x) to take an (n, d) array, one point per row, and return n values, as in"
+    " lambda x: x[:, 0] * x[:, 1] or lambda x: x.sum(axis=1);"
+    " for a constant c, return np.full(len(x), c)."
+)
+_COORDINATES_PER_BLOCK = 2**22  # 32 MB, however many dimensions there are
+_EDGE = 2.0**-53
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`evaluate` maps n points to rows of n values: the integrand's first, then any controls'.
+
+    The points are uniform, or standard normal, or whatever `sampler` draws.
+    """
+
+    d: int
+    evaluate: Callable[[Floats], Floats]
+    normal: bool = False
+    sampler: Callable[[np.random.Generator, int], Floats] | None = None
+
+    @property
+    def block_size(self) -> int:
+        return max(1, min(BLOCK_SIZE, _COORDINATES_PER_BLOCK // self.d))
+
+    def blocks(self, n: int) -> Iterator[int]:
+        """Sizes that add up to n."""
+        return (min(self.block_size, n - start) for start in range(0, n, self.block_size))
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        if self.sampler is not None:
+            return self.sampler(rng, n)
+        return rng.standard_normal((n, self.d)) if self.normal else rng.random((n, self.d))
+
+    def mirror(self, points: Floats) -> Floats:
+        return -points if self.normal else 1 - points
+
+    def from_uniforms(self, u: Floats) -> Floats:
+        return special.ndtri(inside(u)) if self.normal else inside(u)
+
+
+def inside(u: Floats) -> Floats:
+    """A copy that keeps clear of 0 and 1, where quantiles are infinite."""
+    return np.clip(u, _EDGE, 1 - _EDGE)
+
+
+def values_at(name: str, f: Function, points: Floats) -> Floats:
+    """A reader's function at each point, checked."""
+    n, d = points.shape
+    if n == d > 1:  # on a square array, an f that mixes up rows and columns would go unnoticed
+        return np.concatenate([values_at(name, f, points[:1]), values_at(name, f, points[1:])])
+    return _inputs.values_from(name, f, (points,), n, USAGE)
+
+
+def rows_at(functions: dict[str, Function], points: Floats) -> Floats:
+    """One row for each function. Each gets its own points, in case it changes them."""
+    rows = np.empty((len(functions), len(points)))
+    for row, (name, f) in enumerate(functions.items()):
+        rows[row] = values_at(name, f, points if row == len(rows) - 1 else points.copy())
+    return rows

@@ -1,0 +1,109 @@
+"""Evenly spread point sets from SciPy. Their error comes from independent replicates."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import qmc
+
+from mclab.estimation import _inputs
+from mclab.estimation._inputs import Floats
+from mclab.variance._independent import Method
+from mclab.variance._problem import Problem, Streams
+from mclab.variance._tally import Means, Tally
+
+_SOBOL_BITS = 30  # SciPy's default; more would make each scramble several times slower
+
+
+@dataclass(frozen=True)
+class _Replicated(Method):
+    replicates: int = 16
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "replicates", _inputs.whole("replicates", self.replicates, 2))
+
+    def _layout(self, problem: Problem, n: int) -> tuple[int, int]:
+        """The number of point sets, and the size of each."""
+        return self.replicates, -(-n // self.replicates)
+
+    @abstractmethod
+    def _points(self, problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Floats]:
+        """One point set, in blocks."""
+
+    def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
+        replicates, size = self._layout(problem, n)
+        tally = Tally(replicates)
+        for _ in range(replicates):
+            total = sum(
+                (problem.evaluate(problem.from_uniforms(u)) / size).sum(axis=1, keepdims=True)
+                for u in self._points(problem, size, next(streams))
+            )
+            tally.add(np.asarray(total))
+        return tally.means(replicates * size)
+
+
+class Sobol(_Replicated):
+    """Scrambled Sobol' points, for `method=`, in `replicates` sets that are each scrambled anew.
+
+    Each set is rounded up to a power of two, and the estimate's `n` reports the total. Fewer
+    replicates give a smaller error, but a less certain error bar.
+
+    >>> import mclab
+    >>> e = mclab.integrate(np.exp, (0, 1), n=1000, method=Sobol(replicates=8), rng=0)
+    >>> e.n, e.degrees_of_freedom
+    (1024, 7.0)
+    """
+
+    def _layout(self, problem: Problem, n: int) -> tuple[int, int]:
+        size = 1 << (-(-n // self.replicates) - 1).bit_length()
+        if problem.d > qmc.Sobol.MAXDIM:
+            raise ValueError(
+                f"Sobol' points have at most {qmc.Sobol.MAXDIM:,} dimensions; got {problem.d:,}."
+                " Use another method."
+            )
+        if size > 2**_SOBOL_BITS:
+            raise ValueError(
+                f"n allows at most 2**{_SOBOL_BITS} Sobol' points for each replicate; got {n:,}."
+                " Use Sobol(replicates=...) with more replicates."
+            )
+        return self.replicates, size
+
+    def _points(self, problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Floats]:
+        engine = qmc.Sobol(problem.d, bits=_SOBOL_BITS, rng=rng)
+        # Random digits past the last of SciPy's make each point exactly uniform.
+        last_digits = rng.random(problem.d) / 2**_SOBOL_BITS
+        block = min(size, 1 << (problem.block_size.bit_length() - 1))
+        return (engine.random(block) + last_digits for _ in range(size // block))
+
+
+class Halton(_Replicated):
+    """Scrambled Halton points, for `method=`, in `replicates` sets of any equal size.
+
+    >>> import mclab
+    >>> mclab.integrate(np.exp, (0, 1), n=1000, method=Halton(replicates=10), rng=0).n
+    1000
+    """
+
+    def _points(self, problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Floats]:
+        engine = qmc.Halton(problem.d, rng=rng)
+        return (engine.random(block) for block in problem.blocks(size))
+
+
+class LatinHypercube(_Replicated):
+    """Latin hypercubes, for `method=`: every axis is stratified at once.
+
+    A hypercube must fit in one block of memory, so a long run takes more than `replicates`.
+
+    >>> import mclab
+    >>> e = mclab.integrate(np.exp, (0, 1), n=1000, method=LatinHypercube(replicates=10), rng=0)
+    >>> abs(e.value - (np.e - 1)) < 5 * e.stderr < 0.002
+    True
+    """
+
+    def _layout(self, problem: Problem, n: int) -> tuple[int, int]:
+        replicates = max(self.replicates, -(-n // problem.block_size))
+        return replicates, -(-n // replicates)
+
+    def _points(self, problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Floats]:
+        yield qmc.LatinHypercube(problem.d, rng=rng).random(size)

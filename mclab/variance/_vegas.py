@@ -1,0 +1,105 @@
+"""VEGAS (Lepage, 1978): importance sampling from a product of step densities that it learns."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mclab.estimation import _inputs
+from mclab.estimation._inputs import Floats
+from mclab.variance._independent import Method
+from mclab.variance._problem import Problem, Streams
+from mclab.variance._strata import Stratified
+from mclab.variance._tally import Means
+
+_POINTS_PER_BIN = 10
+_MOST_BINS = 1000
+# One pass is poor evidence that a region is empty. So each new density keeps a part of the last
+# one, and a part of the uniform density, which bounds the weights.
+_KEPT_SHARE = 0.3
+_UNIFORM_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Vegas(Method):
+    """VEGAS, for `method=`. It suits peaks whose shape is close to a product over the axes.
+
+    The part `training` of `n` moves the edges of `bins` bins on each axis, in `passes` passes.
+    The grid is then frozen, and the rest gives a stratified estimate. Training samples are not
+    reused, so there is no bias. By default the number of bins grows with `n`, up to 1,000.
+
+    >>> import mclab
+    >>> def peak(x):
+    ...     return np.exp(-100 * ((x - 0.5) ** 2).sum(axis=1)) * (100 / np.pi) ** 2
+    >>> e = mclab.integrate(peak, [(0, 1)] * 4, n=1e5, method=Vegas(passes=8), rng=0)
+    >>> abs(e.value - 1) < 4 * e.stderr < 0.01
+    True
+    """
+
+    _: KW_ONLY
+    bins: int | None = None
+    passes: int = 10
+    training: float = 0.3
+
+    def __post_init__(self) -> None:
+        if self.bins is not None:
+            object.__setattr__(self, "bins", _inputs.count("bins", self.bins))
+        object.__setattr__(self, "passes", _inputs.count("passes", self.passes))
+        object.__setattr__(self, "training", _inputs.probability("training", self.training))
+
+    def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
+        size = int(self.training * n / self.passes)
+        bins = self.bins or max(1, min(size // _POINTS_PER_BIN, _MOST_BINS))
+        size *= bins > 1  # one bin has nothing to learn
+        edges = np.tile(np.linspace(0, 1, bins + 1), (problem.d, 1))
+        for _ in range(self.passes if size else 0):
+            edges = _refined(edges, _mean_squares(problem, edges, size, streams))
+
+        def through_the_grid(y: Floats) -> Floats:
+            u, weights, _ = _mapped(edges, y)
+            return problem.evaluate(problem.from_uniforms(u)) * weights
+
+        final = Stratified()._run(
+            Problem(problem.d, through_the_grid), n - self.passes * size, streams
+        )
+        return replace(final, n=n)
+
+
+def _mapped(edges: Floats, y: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+    """Each bin is equally likely. Returns the points, one over their density, and their bins."""
+    d, bins = len(edges), edges.shape[1] - 1
+    place = y * bins
+    index = np.minimum(place.astype(np.intp), bins - 1)
+    place -= index
+    index += bins * np.arange(d)
+    widths = np.diff(edges).ravel()[index]
+    return edges[:, :-1].ravel()[index] + place * widths, (widths * bins).prod(axis=1), index
+
+
+def _mean_squares(problem: Problem, edges: Floats, n: int, streams: Streams) -> Floats:
+    """The mean square of the weighted values in each bin, up to a common factor."""
+    squares, counts, unit = np.zeros(edges[:, 1:].size), np.zeros(edges[:, 1:].size), 0.0
+    for size in problem.blocks(n):
+        u, weights, index = _mapped(edges, next(streams).random((size, problem.d)))
+        terms = np.abs(problem.evaluate(problem.from_uniforms(u))[0]) * weights
+        if (peak := terms.max()) > unit:
+            squares, unit = squares * (unit / peak) ** 2, peak
+        terms = np.repeat((terms / (unit or 1)) ** 2, problem.d)
+        squares += np.bincount(index.ravel(), terms, len(squares))
+        counts += np.bincount(index.ravel(), minlength=len(counts))
+    return (squares / np.maximum(counts, 1)).reshape(problem.d, -1)
+
+
+def _refined(edges: Floats, squares: Floats) -> Floats:
+    """Give each old bin a new chance, then cut bins of equal chance again."""
+    if not squares.any():
+        return edges
+    padded = np.pad(squares, ((0, 0), (1, 1)), mode="edge")
+    # The best chance goes as the root of the mean square. A second root damps the noise.
+    wanted = (padded[:, :-2] + squares + padded[:, 2:]) ** 0.25
+    chances = (1 - _KEPT_SHARE - _UNIFORM_SHARE) * wanted / wanted.sum(axis=1, keepdims=True)
+    chances += _KEPT_SHARE / squares.shape[1] + _UNIFORM_SHARE * np.diff(edges)
+    levels = np.linspace(0, 1, edges.shape[1])
+    totals = np.pad(np.cumsum(chances, axis=1), ((0, 0), (1, 0)))
+    totals /= totals[:, -1:]
+    return np.array([np.interp(levels, *axis) for axis in zip(totals, edges, strict=True)])

@@ -1,0 +1,76 @@
+"""Every method, alone and with controls, on a smooth, a peaked and a discontinuous integrand."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import mclab
+from mclab import variance
+from tests.support.honesty import assert_honest, coverage, coverage_range
+
+PEAK_SIDE = math.sqrt(math.pi) / 20 * (special.erf(4) + special.erf(6))
+INTEGRANDS = {
+    "smooth": (lambda x: np.exp(x.sum(axis=1)), 3, (math.e - 1) ** 3),
+    "peaked": (lambda x: np.exp(-100 * ((x - 0.4) ** 2).sum(axis=1)), 2, PEAK_SIDE**2),
+    "discontinuous": (lambda x: x.sum(axis=1) < 1.5, 4, (1.5**4 - 4 * 0.5**4) / 24),
+}
+WORDS = "plain antithetic stratified latin_hypercube sobol halton vegas miser".split()  # noqa: SIM905
+METHODS = {word: word for word in WORDS} | {
+    "optimal": variance.Stratified(allocation="optimal"),
+    "given": variance.Stratified(cuts=[0.2, 0.5], allocation=[1, 3, 1]),
+}
+each_integrand = pytest.mark.parametrize("integrand", INTEGRANDS)
+
+
+def runs(integrand, seeds, **options):
+    f, d, exact = INTEGRANDS[integrand]
+    return [mclab.integrate(f, [(0, 1)] * d, 4096, rng=s, **options) for s in range(seeds)], exact
+
+
+def controls(integrand):
+    d = INTEGRANDS[integrand][1]
+    return [(lambda x: x.sum(axis=1), d / 2), (lambda x: (x**2).sum(axis=1), d / 3)]
+
+
+@each_integrand
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_alone(method, integrand):
+    assert_honest(*runs(integrand, 400, method=METHODS[method]))
+
+
+@each_integrand
+@pytest.mark.parametrize("method", WORDS)
+def test_a_method_with_controls(method, integrand):
+    assert_honest(*runs(integrand, 200, method=method, control=controls(integrand)))
+
+
+@each_integrand
+@pytest.mark.parametrize("method", ["plain", "antithetic", "sobol"])
+def test_controls_from_a_pilot(method, integrand):
+    assert_honest(*runs(integrand, 200, method=method, control=controls(integrand), pilot=2048))
+
+
+@each_integrand
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"self_normalised": True}, {"method": "sobol"}],
+    ids=["plain", "self-normalised", "sobol"],
+)
+def test_importance_sampling(options, integrand):
+    f, d, exact = INTEGRANDS[integrand]
+    laws = stats.uniform(), stats.truncnorm(-0.8, 1.2, loc=0.4, scale=0.5)
+    seeds = 200 if "method" in options else 400
+    found = [variance.importance(f, *laws, 4096, d=d, rng=s, **options) for s in range(seeds)]
+    assert_honest(found, exact)
+
+
+@pytest.mark.parametrize("method", [variance.Stratified(256), "latin_hypercube", "sobol"])
+def test_the_known_limit_a_jump_near_the_edge_of_its_cell(method):
+    """Chapters 9 and 11 show why: hardly any point falls in the sliver."""
+    jump = 80.03 / 256
+    found = [
+        mclab.integrate(lambda x: x < jump, (0, 1), 4096, method=method, rng=s) for s in range(200)
+    ]
+    assert coverage(found, jump) < coverage_range(found)[0]
