@@ -58,9 +58,9 @@ def number(
     return float(value)
 
 
-def probability(name: str, value: Any) -> float:
+def probability(name: str, value: Any, example: float = 0.95) -> float:
     """A number strictly between 0 and 1."""
-    advice = f"{name} must lie strictly between 0 and 1, such as 0.95; got {value!r}"
+    advice = f"{name} must lie strictly between 0 and 1, such as {example}; got {value!r}"
     if not isinstance(value, Real):
         raise TypeError(advice)
     if not 0 < float(value) < 1:

@@ -14,7 +14,7 @@ def is_discrete(law: Any) -> bool:
     if hasattr(law, "rvs"):
         return hasattr(law, "pmf")
     # The newer interface gives every law both a pdf and a pmf.
-    return hasattr(law, "pmf") and bool(law.pmf(law.median()) > 0)
+    return hasattr(law, "pmf") and bool(np.all(law.pmf(law.median()) > 0))
 
 
 def quantile_function(law: Any) -> Callable[..., Any] | None:

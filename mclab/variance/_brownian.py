@@ -34,10 +34,15 @@ def brownian_paths(z: ArrayLike, times: ArrayLike, construction: str = "incremen
             f"z must have one column for each of the {len(t)} times; got shape {normals.shape}"
         )
     _inputs.require_finite("z", normals)
+    return motion(normals, t, construction)
+
+
+def motion(z: Floats, times: Floats, construction: str) -> Floats:
+    """`brownian_paths`, without its checks."""
     if construction == "increments":
-        return np.cumsum(normals * np.sqrt(np.diff(t, prepend=0)), axis=-1)
+        return np.cumsum(z * np.sqrt(np.diff(times, prepend=0)), axis=-1)
     shapes = _bridge if construction == "bridge" else _principal_components
-    return normals @ shapes(tuple(t.tolist()))
+    return (z.reshape(-1, len(times)) @ shapes(tuple(times.tolist()))).reshape(z.shape)
 
 
 @lru_cache(maxsize=4)

@@ -45,7 +45,8 @@ class Comparison(Mapping[str, _Row]):
         self._rows = {}
         for name, (e, seconds) in runs.items():
             errors = base.stderr / e.stderr if e.stderr else math.inf
-            errors = 1.0 if e.stderr == base.stderr else errors
+            if not 0 < base.stderr < math.inf:  # there is no variance to compare with
+                errors = math.nan
             gain, cost = errors * errors * base.n / e.n, (seconds / e.n) / (base_seconds / base.n)
             self._rows[name] = _Row(e, seconds, gain, cost, gain / cost)
 
@@ -84,6 +85,8 @@ class Comparison(Mapping[str, _Row]):
 
 
 def _two_digits(ratio: float) -> str:
+    if math.isnan(ratio):
+        return "–"
     if not 1e-3 <= ratio < 1e7:
         return f"{ratio:.1e}"
     return f"{float(f'{ratio:.2g}'):,.0f}" if ratio >= 9.95 else f"{ratio:#.2g}"

@@ -1,4 +1,4 @@
-"""Control variates, fitted to the independent values of whichever method made the means."""
+"""Control variates, for the means that any method made."""
 
 import math
 import warnings
@@ -58,7 +58,7 @@ def _name(index: int, controls: int) -> str:
     return "control" if controls == 1 else f"control[{index}]"
 
 
-def fit(means: Means, peaks: Floats) -> tuple[Floats, Floats]:
+def _fit(means: Means, peaks: Floats, budget: str) -> tuple[Floats, Floats]:
     """The best coefficients, in the units of `means`, and a matrix that whitens the controls.
 
     The matrix has one row for each independent control. `peaks` holds each row's largest value.
@@ -73,24 +73,29 @@ def fit(means: Means, peaks: Floats) -> tuple[Floats, Floats]:
     if kept.sum() >= means.spare:
         raise ValueError(
             f"control: fitting {len(errors)} of them needs more independent values than this run"
-            " has. Raise n, or with Sobol', Halton or Latin points raise replicates."
+            f" has. Raise {budget}."
         )
     return whiten.T @ (whiten @ means.covariance[1:, 0]), whiten
 
 
 def controlled(
-    means: Means, exact: Floats, peaks: Floats, pilot: Means | None
+    means: Means, exact: Floats, extremes: Floats, pilot: Means | None
 ) -> ControlledEstimate:
-    """Subtract the controls' errors, with coefficients from the pilot, or else from this run."""
+    """Subtract the controls' errors, with coefficients from the pilot, or else from this run.
+
+    `extremes` holds each row's least values, and then its greatest.
+    """
     gaps = means.mean[1:] - exact / means.scale[1:]
-    _warn_of_wrong_answers(means, gaps, peaks)
-    b, whiten = fit(pilot or means, peaks)
+    _warn_of_wrong_answers(means, gaps, extremes)
+    basis = pilot or means
+    basis = basis.singles or basis
+    b, whiten = _fit(basis, np.abs(extremes).max(axis=0), "pilot" if pilot else "n")
     inflation, fitted = 1.0, 0
-    if pilot is None:  # least squares: the fit uses up freedom, and adds an error of its own
+    if basis is means:  # least squares: the fit uses up freedom, and adds an error of its own
         fitted = len(whiten)
         inflation = (means.spare + np.sum((whiten @ gaps) ** 2)) / (means.spare - fitted)
     else:
-        b = b * (pilot.scale[0] / means.scale[0]) * (means.scale[1:] / pilot.scale[1:])
+        b = b * (basis.scale[0] / means.scale[0]) * (means.scale[1:] / basis.scale[1:])
     mix = np.r_[1, -b]
     rounding = np.finfo(float).eps * (np.abs(mix) @ np.sqrt(np.diag(means.covariance))) ** 2
     variance = inflation * max(mix @ means.covariance @ mix, rounding)
@@ -103,12 +108,13 @@ def controlled(
     )
 
 
-def _warn_of_wrong_answers(means: Means, gaps: Floats, peaks: Floats) -> None:
+def _warn_of_wrong_answers(means: Means, gaps: Floats, extremes: Floats) -> None:
     """A wrong known answer would bias the estimate, under a small error bar."""
     errors = np.sqrt(np.diag(means.covariance))[1:]
-    # The second part allows for a few dozen points that fell the other side of a jump.
     allowed = -special.stdtrit(max(means.freedom, 1), _FALSE_ALARMS) * errors
-    allowed += 64 * peaks[1:] / means.scale[1:] / means.n
+    # A region where this many points were expected may have had none, and so left no trace.
+    missed = -math.log(_FALSE_ALARMS)
+    allowed += missed * np.ptp(extremes[:, 1:] / means.scale[1:], axis=0) / means.n
     for index in np.flatnonzero((np.abs(gaps) > allowed) & (errors > 0)).tolist():
         warnings.warn(
             f"{_name(index, len(gaps))} is {abs(gaps[index]) / errors[index]:.3g} standard errors"

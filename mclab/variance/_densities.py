@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from mclab.estimation import _inputs
 from mclab.estimation._inputs import Floats
@@ -16,6 +17,7 @@ _LOGPDF_USAGE = "Write it to take an (n, d) array and return the logarithms of n
 _SAMPLE_USAGE = "Write sample(rng, n) to return an (n, d) array, one point per row."
 _TAILS = np.geomspace(1e-12, 1e-3, 37)
 _PROBES = 1000
+_WORDS = {"uniform": stats.uniform, "normal": stats.norm}
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,13 @@ class Law:
     def __init__(self, name: str, law: Any) -> None:
         self.name, self.width, self.is_discrete = name, 1, False
         self._quantile: Callable[..., Any] | None = None
+        if isinstance(law, str):
+            law = _WORDS[_inputs.one_of(name, law, _WORDS)]()
+        if isinstance(law, stats.rv_continuous | stats.rv_discrete) and law.shapes:
+            raise TypeError(f"{name} needs its parameters: write stats.{law.name}({law.shapes})")
         if isinstance(law, Density):
             self._logpdf, self._sample = law.logpdf, law.sample
-        elif _laws.is_scipy(law):
+        elif _laws.is_scipy(law) and (hasattr(law, "logpdf") or hasattr(law, "logpmf")):
             self._logpdf, self._sample = _laws.log_density(law), _laws.sampler(law)
             self._quantile, self.is_discrete = _laws.quantile_function(law), _laws.is_discrete(law)
         else:
@@ -61,6 +67,7 @@ class Law:
                     f" coordinate; its median is {median.tolist()!r:.60}"
                 )
             self.width = median.size
+            self._ends = np.asarray(self._quantile(0.0)), np.asarray(self._quantile(1.0))
         elif self.can_sample:
             self.width = self.sample(np.random.default_rng(0), 2).shape[1]
 
@@ -75,7 +82,11 @@ class Law:
 
     def quantiles(self, u: Floats) -> Floats:
         assert self._quantile is not None
-        return np.asarray(self._quantile(inside(u)), dtype=float)
+        x, (low, high) = np.asarray(self._quantile(inside(u)), dtype=float), self._ends
+        if self.is_discrete:
+            return x
+        # Rounding can put a point on the edge, where a density may be infinite.
+        return np.clip(x, np.nextafter(low, high), np.nextafter(high, low))
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         assert self._sample is not None
@@ -99,13 +110,30 @@ class Law:
         _inputs.require_finite(name, np.maximum(logs, 0))
         return logs.reshape(len(x))
 
-    def probes(self, d: int) -> Floats:
-        """Points from all over the law, and from far out in its tails where those are known."""
+    def typical(self, d: int) -> Floats:
+        """A fixed sample, which is empty if the law cannot draw one."""
         rng = np.random.default_rng(0)
         if self.can_invert:
-            tails = np.tile(np.r_[_TAILS, 1 - _TAILS][:, None], d)
-            return self.quantiles(np.vstack([rng.random((_PROBES, d)), tails]))
+            return self.quantiles(rng.random((_PROBES, d)))
         return self.sample(rng, _PROBES) if self.can_sample else np.empty((0, d))
+
+    def tails(self, d: int) -> Floats:
+        """Points far out, where the quantiles are known."""
+        u = np.tile(np.r_[_TAILS, 1 - _TAILS][:, None], d)
+        return self.quantiles(u) if self.can_invert else np.empty((0, d))
+
+    def just_outside(self, d: int) -> Floats:
+        """Typical points, each with one coordinate moved a little past an edge of the support."""
+        if not self.can_invert:
+            return np.empty((0, d))
+        x = self.typical(d)
+        rows, axes = np.arange(len(x)), np.arange(len(x)) // 2 % d
+        low, high = (np.broadcast_to(end, d) for end in self._ends)
+        step = np.ones(d) if self.is_discrete else 1e-3 * np.ptp(np.percentile(x, [25, 75], 0), 0)
+        if self.is_discrete:  # SciPy's quantile at 0 may already be one step outside
+            low = self.quantiles(np.zeros((1, d)))[0]
+        x[rows, axes] = np.where(rows % 2, (high + step)[axes], (low - step)[axes])
+        return x[np.isfinite(x).all(axis=1)]
 
 
 def dimension(d: Any, *laws: Law) -> int:

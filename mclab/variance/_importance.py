@@ -1,7 +1,6 @@
 """Importance sampling: draw from one law, and weight the samples to answer for another."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,20 +8,16 @@ import numpy as np
 
 from mclab.estimation import Estimate, _inputs
 from mclab.estimation._blocks import streams
-from mclab.estimation._inputs import Floats
-from mclab.variance._controls import named_functions
+from mclab.variance._controls import ControlledEstimate, named_functions
 from mclab.variance._densities import Law, dimension
 from mclab.variance._independent import Method, Plain
 from mclab.variance._problem import Function, Problem, rows_at
 from mclab.variance._solve import method_from, solve, with_progress
-from mclab.variance._weights import LogSums
-
-_LARGEST_SHARE = 0.1
-_WIDEST_LOG_RANGE = 600.0  # exp overflows at 709
+from mclab.variance._weights import Weigher
 
 
 @dataclass(frozen=True, repr=False)
-class WeightedEstimate(Estimate):
+class WeightedEstimate(ControlledEstimate):
     """An Estimate from weighted samples, with the means to judge it.
 
     `effective_n` is (Σw)²/Σw² for the weights w, and `effective_terms` is the same for |f|·w. Judge
@@ -54,8 +49,8 @@ def importance(
 ) -> WeightedEstimate:
     """Estimate the mean of f(X) under the law `target`, from `n` samples of the law `proposal`.
 
-    Each law is a SciPy distribution or a `Density`. A distribution of one variable stands for `d`
-    independent coordinates, as in `expectation`, and such a proposal works with every `method`.
+    Each law is as in `expectation`, a SciPy distribution of several variables, or a `Density`. One
+    of the first kind stands for `d` independent coordinates, and as a proposal takes any `method`.
     A `control` is a pair (g, exact), with g's mean under the target.
 
     >>> from scipy import stats
@@ -76,76 +71,23 @@ def importance(
     if self_normalised and (len(exact) or pilot is not None):
         raise ValueError("self_normalised=True takes no control or pilot. Leave one of them out.")
     _require_cover({} if self_normalised else functions, p, q, d)
-    weigher = _Weigher(functions, p, q, self_normalised)
+    weigher = Weigher(functions, p, q, d, self_normalised)
     problem = Problem(d, weigher.rows, sampler=None if q.can_invert else q.sample)
     if self_normalised:
         mean = _ratio(problem, n, method_from(method), rng)
     else:
         mean = solve(problem, exact, n, method, pilot, rng)
-    weigher.warn_if_dominated(mean.n)
+    weigher.warn_if_unsound(mean.n)
     return WeightedEstimate(
-        mean.value,
+        weigher.centre + mean.value,
         mean.stderr,
         mean.n,
         degrees_of_freedom=mean.degrees_of_freedom,
+        coefficients=getattr(mean, "coefficients", ()),
         effective_n=weigher.weights.effective_n,
         effective_terms=weigher.terms.effective_n,
         largest_share=weigher.terms.largest_share,
     )
-
-
-class _Weigher:
-    def __init__(self, functions: dict[str, Function], p: Law, q: Law, normalise: bool) -> None:
-        self._functions, self._p, self._q, self._normalise = functions, p, q, normalise
-        self._log_unit = -math.inf if normalise else 0.0
-        self.weights, self.terms = LogSums(), LogSums()
-
-    def rows(self, points: Floats) -> Floats:
-        """Each function times the weight; when self-normalising, the weight itself as well."""
-        x = self._q.quantiles(points) if self._q.can_invert else points
-        log_q = self._q.logpdf(x)
-        if np.isneginf(log_q).any():
-            raise ValueError(
-                "proposal drew points where its own density is zero. Check its logpdf."
-            )
-        log_w = self._p.logpdf(x) - log_q
-        values = np.zeros((len(self._functions) + self._normalise, len(x)))
-        if (possible := log_w > -np.inf).any():  # elsewhere, f need not even be defined
-            values[: len(self._functions), possible] = rows_at(self._functions, x[possible])
-        if self._normalise:
-            values[-1] = 1
-        with np.errstate(divide="ignore"):
-            logs = np.log(np.abs(values)) + log_w
-        self.weights.add(log_w)
-        self.terms.add(logs[0])
-        if self._log_unit == -math.inf:
-            self._log_unit = self.weights.largest
-        if self.weights.largest - self._log_unit > _WIDEST_LOG_RANGE:
-            raise ValueError(
-                f"the weights are out of range: one has the logarithm {self.weights.largest:.4g}."
-                " If the target lacks its constant, pass self_normalised=True; if you did, the"
-                " proposal is too far from the target."
-            )
-        return np.sign(values) * np.exp(logs - self._log_unit) if possible.any() else 0 * values
-
-    def warn_if_dominated(self, n: int) -> None:
-        judged = [self.terms, self.weights] if self._normalise else [self.terms]
-        worst = max(judged, key=lambda sums: sums.largest_share)
-        if self.terms.effective_n == 0:
-            trouble = f"All {n:,} weighted samples were zero"
-        elif worst.largest_share > max(_LARGEST_SHARE, 4 / n):
-            trouble = (
-                f"A few weights dominate: one of {n:,} samples gives {worst.largest_share:.0%} of"
-                f" the sum of squares, and the effective sample size is {worst.effective_n:,.0f}"
-            )
-        else:
-            return
-        warnings.warn(
-            f"{trouble}. Do not trust the error bar. Move the proposal to where the integrand is"
-            " large, or give it heavier tails.",
-            RuntimeWarning,
-            stacklevel=3,
-        )
 
 
 def _ratio(problem: Problem, n: int, method: Method, rng: Any) -> Estimate:
@@ -174,7 +116,7 @@ def _require_a_match(p: Law, q: Law, method: Method) -> None:
 
 def _require_cover(functions: dict[str, Function], p: Law, q: Law, d: int) -> None:
     """Look for places that matter and that the proposal never visits. With no functions, all do."""
-    if not len(x := p.probes(d)):
+    if not len(x := np.vstack([p.typical(d), p.tails(d), q.just_outside(d)])):
         return
     x = x[np.isneginf(q.logpdf(x)) & (p.logpdf(x) > -np.inf)]
     if functions and len(x):

@@ -64,7 +64,7 @@ def _box(bounds: ArrayLike) -> tuple[Floats, Floats, float]:
     if not np.isfinite(pairs).all():
         raise ValueError(
             f"bounds must be finite; {got}. Change variables, or write the integral as a mean"
-            " and use mclab.estimate."
+            " and use variance.expectation."
         )
     low, high = pairs.T
     if not (low < high).all():

@@ -40,7 +40,7 @@ class Miser(Method):
     exploring: float = 0.1
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "exploring", _inputs.probability("exploring", self.exploring))
+        object.__setattr__(self, "exploring", _inputs.probability("exploring", self.exploring, 0.1))
 
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
         rng, too_few = next(streams), max(4 * _LEAST_POINTS, 2 * n // _MOST_CELLS)

@@ -34,10 +34,11 @@ class Problem:
     evaluate: Callable[[Floats], Floats]
     normal: bool = False
     sampler: Callable[[np.random.Generator, int], Floats] | None = None
+    most_points: int = BLOCK_SIZE  # in one call of evaluate
 
     @property
     def block_size(self) -> int:
-        return max(1, min(BLOCK_SIZE, _COORDINATES_PER_BLOCK // self.d))
+        return max(1, min(BLOCK_SIZE, self.most_points, _COORDINATES_PER_BLOCK // self.d))
 
     def blocks(self, n: int) -> Iterator[int]:
         """Sizes that add up to n."""

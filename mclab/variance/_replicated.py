@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.stats import qmc
@@ -16,7 +16,7 @@ from mclab.variance._tally import Means, Tally
 _SOBOL_BITS = 30  # SciPy's default; more would make each scramble several times slower
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Replicated(Method):
     replicates: int = 16
 
@@ -33,14 +33,18 @@ class _Replicated(Method):
 
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
         replicates, size = self._layout(problem, n)
-        tally = Tally(replicates)
+        n = replicates * size
+        tally, singles = Tally(replicates), Tally(n)
         for _ in range(replicates):
-            total = sum(
-                (problem.evaluate(problem.from_uniforms(u)) / size).sum(axis=1, keepdims=True)
-                for u in self._points(problem, size, next(streams))
-            )
-            tally.add(np.asarray(total))
-        return tally.means(replicates * size)
+            mean = np.zeros((1, 1))
+            for u in self._points(problem, size, next(streams)):
+                rows = problem.evaluate(problem.from_uniforms(u))
+                mean = mean + (rows / size).sum(axis=1, keepdims=True)
+                if len(rows) > 1:
+                    singles.add(rows)
+            tally.add(mean)
+        # A fit to a few skewed replicate means would be biased, and hide much of their scatter.
+        return replace(tally.means(n), singles=singles.means(n) if len(mean) > 1 else None)
 
 
 class Sobol(_Replicated):

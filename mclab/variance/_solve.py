@@ -31,12 +31,12 @@ METHODS: dict[str, Method] = {
 }
 
 
-def method_from(method: Any) -> Method:
+def method_from(method: Any, name: str = "method") -> Method:
     if isinstance(method, Method):
         return method
     if isinstance(method, type) and issubclass(method, Method):
-        raise TypeError(f"method must be a word or an object: write {method.__name__}()")
-    return METHODS[_inputs.one_of("method", method, METHODS)]
+        raise TypeError(f"{name} must be a word or an object: write {method.__name__}()")
+    return METHODS[_inputs.one_of(name, method, METHODS)]
 
 
 @contextmanager
@@ -63,17 +63,18 @@ def solve(problem: Problem, exact: Floats, n: Any, method: Any, pilot: Any, rng:
             unit * means.mean[0], unit * error, means.n, degrees_of_freedom=means.freedom
         )
 
-    peaks = np.zeros(1 + len(exact))
+    extremes = np.outer([np.inf, -np.inf], np.ones(1 + len(exact)))
 
     def evaluate(points: Floats) -> Floats:
         rows = problem.evaluate(points)
-        np.maximum(peaks, np.abs(rows).max(axis=1), out=peaks)
+        extremes[0] = np.minimum(extremes[0], rows.min(axis=1))
+        extremes[1] = np.maximum(extremes[1], rows.max(axis=1))
         return rows
 
     with with_progress(replace(problem, evaluate=evaluate), n) as shown:
         first = method._run(shown, pilot, source) if pilot else None
         means = method._run(shown, n - pilot, source)
-    return controlled(means, exact, peaks, first)
+    return controlled(means, exact, extremes, first)
 
 
 def _checked_pilot(pilot: Any, n: int, controls: int) -> int:

@@ -25,7 +25,7 @@ class Stratified(Method):
     """Stratified sampling, for `method=`. The strata divide the uniform numbers behind the inputs.
 
     `strata` is a number of equal slices of the first axis, or one number for each leading axis.
-    `cuts` gives unequal slices of the first axis instead, as probabilities such as [0.5, 0.9].
+    `cuts` gives unequal slices of that axis instead: as probabilities, not as values of the input.
     By default the grid is as fine as leaves enough points in each cell for a sound error bar.
 
     `allocation` is "proportional", a list with each stratum's share of the samples, or "optimal".

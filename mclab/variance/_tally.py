@@ -20,7 +20,8 @@ class Means:
 
     Each row of `mean` and `covariance` is in units of its `scale`, so that values near 1e-200
     keep their error bar. `spare` counts the independent values, less one for each stratum, and
-    `freedom` is the effective part of them for the first row.
+    `freedom` is the effective part of them for the first row. Where the independent values are
+    too few to fit controls on, `singles` has the same evaluations, tallied one by one.
     """
 
     mean: Floats
@@ -29,6 +30,7 @@ class Means:
     n: int
     spare: int
     freedom: float
+    singles: "Means | None" = None
 
 
 class Tally:

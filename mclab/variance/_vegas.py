@@ -18,6 +18,10 @@ _MOST_BINS = 1000
 # one, and a part of the uniform density, which bounds the weights.
 _KEPT_SHARE = 0.3
 _UNIFORM_SHARE = 0.01
+# The noise of all the axes multiplies in the weights. Up to the first of these dimensions it is
+# worth following any hint of a peak. From the second on, only clear evidence moves the grid.
+_DOUBT_GROWS = 8, 48
+_MOST_DOUBT = 1.5
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,12 @@ class Vegas(Method):
         if self.bins is not None:
             object.__setattr__(self, "bins", _inputs.count("bins", self.bins))
         object.__setattr__(self, "passes", _inputs.count("passes", self.passes))
-        object.__setattr__(self, "training", _inputs.probability("training", self.training))
+        object.__setattr__(self, "training", _inputs.probability("training", self.training, 0.3))
 
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
         size = int(self.training * n / self.passes)
-        bins = self.bins or max(1, min(size // _POINTS_PER_BIN, _MOST_BINS))
+        per_bin = _POINTS_PER_BIN * max(1, problem.d // 8)
+        bins = self.bins or max(1, min(size // per_bin, _MOST_BINS))
         size *= bins > 1  # one bin has nothing to learn
         edges = np.tile(np.linspace(0, 1, bins + 1), (problem.d, 1))
         for _ in range(self.passes if size else 0):
@@ -78,16 +83,31 @@ def _mapped(edges: Floats, y: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]
 
 def _mean_squares(problem: Problem, edges: Floats, n: int, streams: Streams) -> Floats:
     """The mean square of the weighted values in each bin, up to a common factor."""
-    squares, counts, unit = np.zeros(edges[:, 1:].size), np.zeros(edges[:, 1:].size), 0.0
+    squares, counts = np.zeros(edges[:, 1:].size), np.zeros(edges[:, 1:].size)
+    unit = fourths = 0.0
     for size in problem.blocks(n):
         u, weights, index = _mapped(edges, next(streams).random((size, problem.d)))
         terms = np.abs(problem.evaluate(problem.from_uniforms(u))[0]) * weights
         if (peak := terms.max()) > unit:
-            squares, unit = squares * (unit / peak) ** 2, peak
-        terms = np.repeat((terms / (unit or 1)) ** 2, problem.d)
-        squares += np.bincount(index.ravel(), terms, len(squares))
+            squares, fourths, unit = (
+                squares * (unit / peak) ** 2,
+                fourths * (unit / peak) ** 4,
+                peak,
+            )
+        terms = (terms / (unit or 1)) ** 2
+        fourths += terms @ terms
+        squares += np.bincount(index.ravel(), np.repeat(terms, problem.d), len(squares))
         counts += np.bincount(index.ravel(), minlength=len(counts))
-    return (squares / np.maximum(counts, 1)).reshape(problem.d, -1)
+    variance = fourths / n - (squares.sum() / problem.d / n) ** 2
+    return _shrunk((squares / np.maximum(counts, 1)).reshape(problem.d, -1), variance / n)
+
+
+def _shrunk(means: Floats, error_squared: float) -> Floats:
+    """Pull each axis's means together, by the part of their spread that noise would explain."""
+    d, bins = means.shape
+    noise = np.interp(d, _DOUBT_GROWS, [0, _MOST_DOUBT]) * max(error_squared, 0) * (bins - 1)
+    spread = np.maximum(means.var(axis=1, keepdims=True), max(noise, np.finfo(float).tiny))
+    return means + noise / spread * (means.mean(axis=1, keepdims=True) - means)
 
 
 def _refined(edges: Floats, squares: Floats) -> Floats:

@@ -35,7 +35,7 @@ def test_the_ratios_are_per_evaluation_and_the_table_shows_them(monkeypatch):
 def test_a_method_may_be_a_word_an_object_keywords_or_a_function():
     methods = {
         "word": "plain",
-        "object": variance.Sobol(4),
+        "object": variance.Sobol(replicates=4),
         "keywords": {"method": "antithetic", "control": (np.square, 1 / 3)},
         "function": partial(variance.expectation, np.exp, "uniform", 500),
     }
@@ -65,3 +65,9 @@ def test_tiny_numbers_keep_their_exponent():
 def test_bad_input_is_refused_by_name(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         variance.compare(*arguments)
+
+
+@pytest.mark.parametrize(("f", "n"), [(lambda x: 0 * x, 100), (np.exp, 1)])
+def test_a_yardstick_with_no_variance_gives_no_ratios(f, n):
+    table = variance.compare(partial(mclab.integrate, f, (0, 1), n), ["plain", "sobol"], rng=0)
+    assert np.isnan(table["sobol"].variance_ratio) and "–" in repr(table)

@@ -90,9 +90,8 @@ def test_a_wrong_known_answer_gets_a_warning_at_the_readers_line(method):
         ({"control": (lambda x: x + np.inf, 1)}, "control: 1,000 of 1,000"),
         ({"pilot": 100}, "no control"),
         ({"control": LINE, "pilot": 1000}, "less than 1,000"),
-        ({"control": LINE, "pilot": 2}, "more independent values"),
+        ({"control": LINE, "pilot": 2}, "more independent values.*Raise pilot"),
         ({"control": LINE, "n": 2}, "more independent values"),
-        ({"control": [LINE, SQUARE], "method": variance.Halton(3)}, "raise replicates"),
     ],
 )
 def test_bad_controls_are_refused_by_name(options, message):

@@ -74,3 +74,26 @@ def test_the_known_limit_a_jump_near_the_edge_of_its_cell(method):
         mclab.integrate(lambda x: x < jump, (0, 1), 4096, method=method, rng=s) for s in range(200)
     ]
     assert coverage(found, jump) < coverage_range(found)[0]
+
+
+def test_vegas_does_not_learn_noise_in_many_dimensions():
+    def run(method, seed):
+        return mclab.integrate(
+            lambda x: np.exp(x.sum(axis=1) / 4), [(0, 1)] * 64, 4096, method=method, rng=seed
+        )
+
+    found = [run("vegas", seed) for seed in range(200)]
+    assert_honest(found, (4 * math.expm1(1 / 4)) ** 64)
+    assert max(e.stderr for e in found) < 2 * run("plain", 0).stderr
+
+
+@pytest.mark.parametrize("method", ["sobol", "halton", "latin_hypercube"])
+def test_a_control_on_replicates_of_an_unbounded_payoff_leaves_no_visible_bias(method):
+    options = {"method": method, "control": (lambda z: np.exp(0.2 * z - 0.02), 1)}
+    found = [
+        variance.expectation(
+            lambda z: np.maximum(np.exp(0.2 * z - 0.02) - 1, 0), "normal", 4096, rng=s, **options
+        )
+        for s in range(200)
+    ]
+    assert_honest(found, 2 * special.ndtr(0.1) - 1)

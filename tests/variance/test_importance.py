@@ -127,6 +127,7 @@ def test_the_proposal_must_cover_the_integrand_but_not_the_target():
     [
         ({"target": NORMAL.pdf}, "variance.Density"),
         ({"proposal": bell(0)}, "able to draw"),
+        ({"proposal": stats.t}, r"write stats.t\(df\)"),
         ({"proposal": stats.poisson(1)}, "both discrete"),
         ({"proposal": stats.multivariate_normal([0]), "method": "sobol"}, "must be 'plain'"),
         ({"target": stats.norm([0, 0]), "proposal": stats.norm([0, 0, 0])}, "2 from target"),
@@ -144,3 +145,43 @@ def test_bad_input_is_refused_by_name(change, message):
         variance.importance(
             **{"f": np.cos, "target": NORMAL, "proposal": NORMAL, "n": 100} | change
         )
+
+
+def test_a_thin_gap_at_the_edge_of_the_proposal_is_found():
+    with pytest.raises(ValueError, match="proposal is zero at"):
+        importance(lambda x: x > 3.999, NORMAL, stats.expon(4, 1 / 4), 1000)
+    with pytest.raises(ValueError, match=r"proposal is zero at x = \[31"):
+        importance(lambda x: x > 25, stats.poisson(2), stats.binom(30, 0.8), 1000)
+
+
+def test_self_normalising_survives_strata_that_begin_in_a_far_tail():
+    narrow = Density(lambda x: -(((x - 2) / 0.02) ** 2) / 2)
+    options = {"self_normalised": True, "method": "stratified", "rng": 0}
+    assert_near(importance(lambda x: x, narrow, "normal", 1e5, **options), 2)
+
+
+def test_self_normalising_keeps_the_spread_of_a_large_mean():
+    near, far = (
+        importance(lambda x, c=c: c + x, bell(0), stats.t(3), 5000, self_normalised=True, rng=0)
+        for c in (0, 1e9)
+    )
+    assert (far.value - 1e9, far.stderr) == pytest.approx((near.value, near.stderr), abs=1e-6)
+
+
+def test_a_density_may_be_infinite_at_its_edge():
+    assert_near(
+        importance(lambda x: x, stats.beta(0.5, 0.5), stats.beta(0.2, 0.2), 1e5, rng=0), 0.5
+    )
+
+
+def test_an_answer_too_small_for_a_float_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="too small for a float"):
+        importance(lambda x: x > 40, "normal", stats.norm(40), 1e4, rng=0)
+
+
+def test_a_short_healthy_run_gets_no_warning_and_a_control_reports_its_coefficient():
+    for seed in range(100):
+        e = importance(np.square, "normal", stats.norm(0, 1.5), 30, rng=seed)
+    assert e.coefficients == ()
+    e = importance(lambda x: 2 * x, "normal", stats.t(3), 1000, control=(lambda x: x, 0), rng=0)
+    assert e.coefficients == pytest.approx([2])

@@ -135,7 +135,7 @@ def test_each_replicate_is_balanced_and_new(method):
 
 
 def test_a_sobol_set_longer_than_a_block_is_still_balanced():
-    x, _ = points_seen(2**15, variance.Sobol(2), d=300)
+    x, _ = points_seen(2**15, variance.Sobol(replicates=2), d=300)
     assert (np.sort(np.floor(x[: 2**14, -1] * 2**14)) == np.arange(2**14)).all()
 
 
@@ -174,8 +174,8 @@ def test_a_tally_in_blocks_equals_the_textbook_formulas(counts, block):
     ("make", "message"),
     [
         (lambda: variance.Sobol, r"write Sobol\(\)"),
-        (lambda: variance.Sobol(1), "replicates must be"),
-        (lambda: variance.Halton(2.5), "replicates must be"),
+        (lambda: variance.Sobol(replicates=1), "replicates must be"),
+        (lambda: variance.Halton(replicates=2.5), "replicates must be"),
         (lambda: variance.Stratified(0), "strata must be"),
         (lambda: variance.Stratified([]), "strata must be"),
         (lambda: variance.Stratified(501), "n must be at least 1,002"),
