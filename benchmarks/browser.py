@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import nbformat
 
-from tests.support.book import CHAPTERS, importing, read
+from benchmarks import chapters
+from tests.support.book import importing, read
 from tests.support.jupyter import Tab, chromium, serving
 
 PRESSES = 8
@@ -98,7 +99,7 @@ def main() -> None:
         serving(Path(scratch)) as server,
         chromium() as browser,
     ):
-        for chapter in CHAPTERS:
+        for chapter in chapters.chosen():
             notebook, names = with_peers(chapter)
             nbformat.write(notebook, server.folder / chapter.name)
             tab = Tab(browser, server, chapter.name)

@@ -2,13 +2,14 @@
 
 import statistics
 
-from tests.support.book import CHAPTERS, after_running, importing, read
+from benchmarks import chapters
+from tests.support.book import after_running, importing, read
 
 
 def main() -> None:
     print("| Lab | mclab, ms | interact, ms | Ratio | Slowest corner, ms |\n|:--|--:|--:|--:|--:|")
     ratios = []
-    for chapter in CHAPTERS:
+    for chapter in chapters.chosen():
         with after_running(read(chapter), chapter.parent) as kernel:
             kernel.run(importing("benchmarks.in_kernel"))
             for name, ours, peer, slowest in kernel.value("benchmarks.in_kernel.time_labs()"):
