@@ -53,7 +53,8 @@ class Problem:
         return -points if self.normal else 1 - points
 
     def from_uniforms(self, u: Floats) -> Floats:
-        return special.ndtri(inside(u)) if self.normal else inside(u)
+        points = inside(u)
+        return special.ndtri(points, out=points) if self.normal else points
 
 
 def inside(u: Floats) -> Floats:

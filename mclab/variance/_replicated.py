@@ -13,7 +13,7 @@ from mclab.variance._independent import Method
 from mclab.variance._problem import Problem, Streams
 from mclab.variance._tally import Means, Tally
 
-_SOBOL_BITS = 30  # SciPy's default; more would make each scramble several times slower
+_SOBOL_BITS = 30  # at most
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,11 +74,20 @@ class Sobol(_Replicated):
         return self.replicates, size
 
     def _points(self, problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Floats]:
-        engine = qmc.Sobol(problem.d, bits=_SOBOL_BITS, rng=rng)
-        # Random digits past the last of SciPy's make each point exactly uniform.
-        last_digits = rng.random(problem.d) / 2**_SOBOL_BITS
+        # Few digits scramble quickly. But SciPy's direction numbers go wrong, with no error, if
+        # there are fewer than the degree of the last axis's polynomial.
+        bits = max(size.bit_length() - 1, problem.d.bit_length() + 4)
+        engine = qmc.Sobol(problem.d, bits=bits, rng=rng)
         block = min(size, 1 << (problem.block_size.bit_length() - 1))
-        return (engine.random(block) + last_digits for _ in range(size // block))
+        for _ in range(size // block):
+            # Each point is alone in its interval, so its place there may be independent. That has
+            # the variance of SciPy's scramble, and errors that are closer to normal.
+            points = engine.random(block)
+            points *= size
+            np.floor(points, out=points)
+            points += rng.random(points.shape)
+            points /= size
+            yield points
 
 
 class Halton(_Replicated):

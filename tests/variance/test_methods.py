@@ -139,6 +139,13 @@ def test_a_sobol_set_longer_than_a_block_is_still_balanced():
     assert (np.sort(np.floor(x[: 2**14, -1] * 2**14)) == np.arange(2**14)).all()
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("d", [1, 7, 63, 511, 2047, 8191, 16_383, 21_201])
+def test_a_small_sobol_set_is_balanced_on_every_axis(d):
+    x, _ = points_seen(16, variance.Sobol(replicates=2), d=d)
+    assert (np.sort(np.floor(x[:8] * 8), axis=0) == np.arange(8)[:, None]).all()
+
+
 def test_strata_get_the_shares_that_were_given():
     x, _ = points_seen(100_000, variance.Stratified((2, 2), allocation=[1, 2, 3, 4]), d=3)
     counts = np.histogram2d(x[:, 0], x[:, 1], 2, [(0, 1)] * 2)[0]
