@@ -9,7 +9,7 @@ True
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from mclab import estimation, sampling, sde, variance
+from mclab import estimation, finance, sampling, sde, variance
 from mclab.estimation import Estimate, estimate
 from mclab.variance import integrate
 
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Estimate", "check", "choice", "estimate", "estimation", "integrate", "lab", "sampling",
-    "sde", "slider", "style", "variance",
+    "Estimate", "check", "choice", "estimate", "estimation", "finance", "integrate", "lab",
+    "sampling", "sde", "slider", "style", "variance",
 ]  # fmt: skip
 
 # Loaded on first use, so that numerical work never pays for Matplotlib or ipywidgets.
