@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - cloudpickle>=3.0
   - ipykernel>=6.29
   - ipywidgets>=7.7
   - jupyterlab>=4.2

@@ -7,9 +7,10 @@ from typing import Any
 from scipy import special
 
 from mclab.estimation import _progress
-from mclab.estimation._blocks import Sample, moments_in_blocks, streams
+from mclab.estimation._blocks import Sample, Streams, moments_in_blocks
 from mclab.estimation._estimate import Estimate
 from mclab.estimation._moments import NO_SAMPLES, Moments
+from mclab.estimation._workers import Team
 
 _GROWTH_CAP = 16
 # A variance is believed only if no sample gives more of it than this. For a rare event, that
@@ -20,14 +21,14 @@ _LONG_BATCH = 500_000
 
 
 def mean_to_tolerance(
-    sample: Sample, tol: float, level: float, first_batch: int, budget: int, rng: Any
+    sample: Sample, tol: float, level: float, first_batch: int, budget: int, rng: Any, team: Team
 ) -> Estimate:
     history: list[Estimate] = []
-    pooled, size, source, trouble = NO_SAMPLES, min(first_batch, budget), streams(rng), ""
+    pooled, size, source, trouble = NO_SAMPLES, min(first_batch, budget), Streams(rng), ""
     with _progress.bar(size) as progress:
         while not trouble:
             progress.total = pooled.n + size
-            batch = moments_in_blocks(sample, size, source, progress)
+            batch = moments_in_blocks(sample, size, source, progress, team)
             pooled = pooled.merge(batch)
             history.append(Estimate(batch.mean, batch.stderr, batch.n))
             needed = _samples_needed(batch, tol, level)

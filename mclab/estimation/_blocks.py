@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mclab.estimation import _inputs, _progress
 from mclab.estimation._estimate import Estimate
 from mclab.estimation._inputs import Floats
 from mclab.estimation._moments import NO_SAMPLES, Moments
+from mclab.estimation._workers import Team
 
 # Part of what a seed means: another size would change every seeded result.
 BLOCK_SIZE = 2**14
@@ -17,32 +18,56 @@ BLOCK_SIZE = 2**14
 Sample = Callable[[np.random.Generator, int], Floats]
 
 
-def streams(rng: Any, bits: Any = np.random.PCG64) -> Iterator[np.random.Generator]:
+class Seed(NamedTuple):
+    """The recipe for one stream. Unlike a generator, it gives the same numbers on a second try."""
+
+    entropy: list[int]
+    block: int
+    bits: Any
+
+    def stream(self) -> np.random.Generator:
+        return np.random.Generator(
+            self.bits(np.random.SeedSequence(self.entropy, spawn_key=[self.block]))
+        )
+
+
+class Streams(Iterator[np.random.Generator]):
     """Independent generators without end. The k-th depends only on `rng` and k."""
-    # Drawing the entropy advances a Generator, so passing one twice gives two samples.
-    entropy = _inputs.generator(rng).integers(2**32, size=4).tolist()
-    seeds = (np.random.SeedSequence(entropy, spawn_key=[block]) for block in itertools.count())
-    return (np.random.Generator(bits(seed)) for seed in seeds)
+
+    def __init__(self, rng: Any, bits: Any = np.random.PCG64) -> None:
+        # Drawing the entropy advances a Generator, so passing one twice gives two samples.
+        self._entropy = _inputs.generator(rng).integers(2**32, size=4).tolist()
+        self._blocks, self._bits = itertools.count(), bits
+
+    def next_seed(self) -> Seed:
+        return Seed(self._entropy, next(self._blocks), self._bits)
+
+    def __next__(self) -> np.random.Generator:
+        return self.next_seed().stream()
+
+    def blocks(self, n: int, size: int) -> Iterator[tuple[Seed, int]]:
+        """A seed and a size for each block. The sizes add up to n."""
+        return ((self.next_seed(), min(size, n - start)) for start in range(0, n, size))
 
 
 def moments_in_blocks(
-    sample: Sample,
-    n: int,
-    source: Iterator[np.random.Generator],
-    progress: Any,
-    block_size: int = BLOCK_SIZE,
+    sample: Sample, n: int, source: Streams, progress: Any, team: Team
 ) -> Moments:
     """The moments of n checked samples, with the next stream of `source` for each block."""
+
+    def summarise(block: tuple[Seed, int]) -> Moments:
+        return Moments.of(sample(block[0].stream(), block[1]))
+
     total = NO_SAMPLES
-    for start in range(0, n, block_size):
-        size = min(block_size, n - start)
-        total = total.merge(Moments.of(sample(next(source), size)))
-        progress.update(size)
+    with team.results(summarise, source.blocks(n, BLOCK_SIZE)) as parts:
+        for part in parts:
+            total = total.merge(part)
+            progress.update(part.n)
     return total
 
 
-def mean_in_blocks(sample: Sample, n: int, rng: Any, block_size: int = BLOCK_SIZE) -> Estimate:
+def mean_in_blocks(sample: Sample, n: int, rng: Any, team: Team) -> Estimate:
     """The mean of n checked samples."""
     with _progress.bar(n) as progress:
-        total = moments_in_blocks(sample, n, streams(rng), progress, block_size)
+        total = moments_in_blocks(sample, n, Streams(rng), progress, team)
     return Estimate(total.mean, total.stderr, total.n)

@@ -11,6 +11,7 @@ from mclab.estimation._adaptive import mean_to_tolerance
 from mclab.estimation._blocks import mean_in_blocks
 from mclab.estimation._estimate import Estimate
 from mclab.estimation._inputs import Floats
+from mclab.estimation._workers import Team
 
 _USAGE = (
     "Write sample(rng, n) to return n independent values, as in"
@@ -27,6 +28,8 @@ def estimate(
     first_batch: float = 200,
     max_n: float = 1e9,
     rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
 ) -> Estimate:
     """Estimate the mean of a random quantity, from `n` samples or to within `tol`.
 
@@ -48,6 +51,10 @@ def estimate(
     `max_n` is the budget for all batches together. If it runs out or is plainly too small, or if
     the samples never vary, a warning says so. The result then pools all that was drawn, and
     its `converged` is False.
+
+    `workers` threads can share the blocks. So can an `executor`: any `concurrent.futures.Executor`,
+    or a Dask `Client`. Then `workers` says how many of its threads to keep busy, 8 by default. A
+    seed gives the same bits in every case, if `sample` takes all its randomness from its `rng`.
     """
     _inputs.require_function("sample", sample, 2, _USAGE)
     if (n is None) == (tol is None):
@@ -61,8 +68,9 @@ def estimate(
 
     level = _inputs.probability("level", level)
     first, budget = _inputs.count("first_batch", first_batch), _inputs.count("max_n", max_n)
+    team = Team.of(workers, executor)
     if tol is None:
-        return mean_in_blocks(checked, _inputs.count("n", n), rng)
+        return mean_in_blocks(checked, _inputs.count("n", n), rng, team)
     return mean_to_tolerance(
-        checked, _inputs.number("tol", tol, above=0), level, first, budget, rng
+        checked, _inputs.number("tol", tol, above=0), level, first, budget, rng, team
     )

@@ -1,41 +1,137 @@
-"""Blocks of work on several threads. NumPy lets go of Python's lock while it computes."""
+"""Blocks of work, on one thread, on several, or on any Executor. Results come back in order."""
 
+import itertools
+import pickle
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any, TypeVar
+
+import cloudpickle
+
+from mclab.estimation import _inputs
 
 Block = TypeVar("Block")
+Result = TypeVar("Result")
+_Submit = Callable[[list[Any]], Future[Any]]
+
+_TASKS_PER_WORKER = 4  # in flight, which bounds the memory
+_ASSUMED_WORKERS = 8  # an Executor does not say how many it has
+# Quick blocks travel together, since a task costs a cluster some milliseconds.
+_SECONDS_PER_TASK = 0.1
+_MOST_BLOCKS_PER_TASK = 256
+_this_thread = threading.local()
 
 
-def run_all(
-    work: Callable[[Block, threading.Event], None], blocks: Iterable[Block], workers: int
-) -> None:
-    """Do every block, and raise the error of the earliest one that fails.
+@dataclass(frozen=True)
+class Team:
+    workers: int = 1
+    executor: Executor | None = None
 
-    `work` should return soon once its event is set, which an error or Ctrl-C does.
-    """
-    stopped = threading.Event()
-    if workers == 1:
-        for block in blocks:
-            work(block, stopped)
-        return
-    pending: deque[Future[None]] = deque()
-    with ThreadPoolExecutor(workers) as pool:
+    @classmethod
+    def of(cls, workers: Any, executor: Any) -> "Team":
+        if hasattr(executor, "get_executor"):  # a Dask Client
+            executor = executor.get_executor(pure=False)
+        if executor is not None and not isinstance(executor, Executor):
+            raise TypeError(
+                "executor must be a concurrent.futures.Executor or a Dask Client; got"
+                f" {executor!r:.60}. For threads on this machine, pass workers=2."
+            )
+        workers = _inputs.count("workers", workers)
+        return cls(_ASSUMED_WORKERS if executor is not None and workers == 1 else workers, executor)
+
+    @property
+    def alone(self) -> bool:
+        return self.workers == 1
+
+    @contextmanager
+    def results(
+        self, work: Callable[[Block], Result], blocks: Iterable[Block]
+    ) -> Iterator[Iterator[Result]]:
+        """Each block's result in turn, or the earliest error. Leaving stops the rest.
+
+        A cluster may run a block twice, so `work` must depend on nothing that it changes.
+        """
+        if self.alone:
+            yield map(work, blocks)
+            return
+        pending: deque[Future[Any]] = deque()
+        with self._submitter(work) as submit:
+            try:
+                yield _in_order(submit, iter(blocks), pending, _TASKS_PER_WORKER * self.workers)
+            finally:
+                for future in pending:
+                    future.cancel()
+
+    @contextmanager
+    def _submitter(self, work: Callable[..., Any]) -> Iterator[_Submit]:
+        if self.executor is not None and not isinstance(self.executor, ThreadPoolExecutor):
+            executor, packed = self.executor, _packed(work)
+            # As bytes, which a scheduler passes on without looking through every block.
+            yield lambda task: executor.submit(_unpack_and_run, packed, pickle.dumps(task))
+            return
+        pool, stopped = self.executor or ThreadPoolExecutor(self.workers), threading.Event()
         try:
-            for block in blocks:
-                pending.append(pool.submit(work, block, stopped))
-                if len(pending) > 4 * workers:
-                    _finish(pending.popleft())
-            for future in pending:
-                _finish(future)
+            yield lambda task: pool.submit(_run, work, task, stopped)
         finally:
             stopped.set()
-            pool.shutdown(cancel_futures=True)
+            if self.executor is None:
+                pool.shutdown()
 
 
-def _finish(future: Future[None]) -> None:
-    while not future.done():
-        wait([future], timeout=0.1)  # on Windows, Ctrl-C cannot break an endless wait
-    future.result()
+ALONE = Team()
+
+
+def quit_if_stopped() -> None:
+    """A long block calls this often, so that an error or Ctrl-C ends its thread at once."""
+    if (stopped := getattr(_this_thread, "stopped", None)) and stopped.is_set():
+        raise CancelledError
+
+
+def _in_order(
+    submit: _Submit, blocks: Iterator[Any], pending: deque[Future[Any]], most: int
+) -> Iterator[Any]:
+    size = 1
+    while True:
+        while len(pending) < most and (task := list(itertools.islice(blocks, size))):
+            pending.append(submit(task))
+        if not pending:
+            return
+        while not pending[0].done():
+            wait([pending[0]], timeout=0.1)  # on Windows, Ctrl-C cannot break an endless wait
+        results, seconds = pending.popleft().result()
+        fitting = int(len(results) * _SECONDS_PER_TASK / max(seconds, 1e-9))
+        size = max(1, min(fitting, 2 * len(results), _MOST_BLOCKS_PER_TASK))
+        yield from results
+
+
+def _run(
+    work: Callable[..., Any], task: list[Any], stopped: threading.Event | None = None
+) -> tuple[list[Any], float]:
+    _this_thread.stopped, start, results = stopped, perf_counter(), []
+    try:
+        for block in task:
+            quit_if_stopped()
+            results.append(work(block))
+    finally:
+        _this_thread.stopped = None
+    return results, perf_counter() - start
+
+
+def _packed(work: Callable[..., Any]) -> bytes:
+    """Plain pickle cannot send a lambda, or a function that was defined in a notebook."""
+    try:
+        return cloudpickle.dumps(work)
+    except (TypeError, pickle.PicklingError) as error:
+        raise TypeError(
+            f"executor: your function cannot be sent to another process ({error}). Let it use"
+            " only plain data, and no open file, lock or widget; or use threads, with workers=2."
+        ) from error
+
+
+def _unpack_and_run(work: bytes, task: bytes) -> tuple[list[Any], float]:
+    return _run(pickle.loads(work), pickle.loads(task))

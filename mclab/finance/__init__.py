@@ -6,6 +6,7 @@ numbers. Times are in years, and rates and dividend yields are compounded contin
 
 from mclab.finance._black_scholes import BlackScholes
 from mclab.finance._contracts import Payoff
+from mclab.finance._early_exercise import Bermudan
 from mclab.finance._exact_greeks import exact_greek
 from mclab.finance._exact_prices import exact_price
 from mclab.finance._greeks import greek
@@ -15,7 +16,7 @@ from mclab.finance._options import Asian, Barrier, Basket, Digital, European, Ou
 from mclab.finance._pricing import paths, price
 
 __all__ = [
-    "Asian", "Barrier", "Basket", "BlackScholes", "Digital", "European", "Heston",
+    "Asian", "Barrier", "Basket", "Bermudan", "BlackScholes", "Digital", "European", "Heston",
     "LogUniformJumps", "Merton", "Outperformance", "Payoff", "exact_greek", "exact_price", "greek",
     "paths", "price",
 ]  # fmt: skip

@@ -116,7 +116,15 @@ class Payoff(Contract):
         """Any number will do."""
 
     def _pays(self, paths: Paths) -> Floats:
-        return self._called(np.array(paths.prices if paths.several else paths.prices[:, :, 0]))
+        prices = paths.prices if paths.several else paths.prices[:, :, 0]
+        values = self._called(prices.copy())
+        top = int(np.abs(values).argmax())
+        if abs(self._called(prices[[top]])[0] - values[top]) > 1e-6 * abs(values[top]):
+            raise ValueError(
+                "the payoff of one path changes with the other paths. Look for a missing axis=1 in"
+                f" a mean, sum or max. {_PAYOFF_USAGE}"
+            )
+        return values
 
     def _called(self, prices: Floats) -> Floats:
         n = len(prices)

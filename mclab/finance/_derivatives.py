@@ -41,6 +41,8 @@ def _against_pathwise(greek: Sensitivity) -> str | None:
         return "the payoff's slope jumps at the strike, and a second derivative misses that"
     if isinstance(market, Heston) and greek.name in ("vega", "theta"):
         return "the root of the variance has no bounded slope"
+    if greek.name == "vega" and greek.parameter == 0:
+        return "with no volatility, every path may sit on the payoff's kink"
     if isinstance(market, JumpMarket) and greek.name == "theta" and market.jump_rate > 0:
         return "more time can add a jump, and a derivative on each path misses that"
     return None

@@ -23,6 +23,7 @@ _STENCILS = {
 _LEAST_SIZE = 0.01  # stands in for a rate or volatility near zero, when a bump is scaled by it
 _LEAST_WIDTH = 1e-3
 _SMOOTH_BUMP = 1e-6
+_LEAST_BUMP = {1: 1e-12, 2: 1e-6}  # by the order of the derivative; less is lost in rounding
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Difference:
             h = _default_bump(greek, scheme, order, common, smooth, n)
         else:
             size = max(abs(value), _LEAST_SIZE) if greek.name in ("vega", "rho") else value
-            h = _inputs.number("bump", bump, above=0) * size
+            h = _inputs.number("bump", bump, at_least=_LEAST_BUMP[order]) * size
         if scheme == "central" and greek.name != "rho" and h >= value:
             if bump is not None and value > 0:
                 raise ValueError(
@@ -133,5 +134,10 @@ def _default_bump(
         and (contract._watched or contract._dates[0] == 0)
     ):
         # The price has a kink or a jump where the spot meets the barrier.
-        h = min(h, abs(greek.parameter - contract.barrier) / 3) or h
+        h = min(h, abs(greek.parameter - contract.barrier) / 3)
+        if h == 0:
+            raise ValueError(
+                f"the spot is on the barrier, where the price has no {greek.name}. Move the spot a"
+                " little, to the side that you mean."
+            )
     return h

@@ -25,21 +25,21 @@ def odds(
 ) -> tuple[Any, Any]:
     """As `Market._odds`. `transform(u)` is the mean of exp(iuX), where X = ln(price / forward).
 
-    `part` is a lognormal piece of that law, or a stand-in for it: its weight, the logarithm of its
+    `part` is a lognormal piece of that law, or a stand-in for it: the logarithms of its weight and
     mean, and its variance. Black's formula does that piece, and the integral only the remainder.
     """
-    weight, shift, variance = part
+    log_weight, shift, variance = part
+    weight, share_weight = math.exp(log_weight), math.exp(log_weight + shift)
 
     def remainder(u: Floats) -> Any:
         w = u - 0.5j
-        return transform(w) - weight * np.exp(1j * w * shift - variance * (w * w + 1j * w) / 2)
+        return transform(w) - np.exp(log_weight + 1j * w * shift - variance * (w * w + 1j * w) / 2)
 
     k = np.asarray(moneyness, dtype=float)
     finite = np.isfinite(k)  # else the strike is zero, and every path ends above it
     share_below, above = np.zeros(k.shape), np.full(k.shape, 1.0 - weight)
     if finite.any():
         share_below[finite], above[finite] = _integrals(remainder, k[finite])
-    share_weight = weight * math.exp(shift)
     share, plain = _lognormal.odds(sign, k + shift, math.sqrt(variance))
     share = share_weight * share + (1 - share_weight - share_below if sign > 0 else share_below)
     plain = weight * plain + (above if sign > 0 else 1 - weight - above)

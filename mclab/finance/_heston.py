@@ -15,6 +15,7 @@ from mclab.finance._paths import Paths, Plan, bridges_between
 from mclab.variance._brownian import motion
 
 _STEPS_A_YEAR = 100  # and at least as many for a shorter contract
+_MOST_STEPS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,14 @@ class Heston(Market):
     def _typical_vol(self) -> float:
         return math.sqrt(max(self.v0, self.theta))
 
-    def _steps(self, times: Floats, steps: Any) -> tuple[int, ...]:
-        """No step is longer than the last time over `steps`, and each date ends one."""
-        end = times.max(initial=0)
+    def _steps(self, times: Floats, end: float, steps: Any) -> tuple[int, ...]:
+        """No step is longer than `end` over `steps`, and each date ends one."""
         total = _STEPS_A_YEAR * max(end, 1) if steps is None else _inputs.count("steps", steps)
+        if end and (needed := total * times[-1] / end) > _MOST_STEPS:
+            raise ValueError(
+                f"steps and the dates ask for {needed:,.0f} steps in a path, and the limit is"
+                f" {_MOST_STEPS:,}. Lower steps, or use a control that ends sooner."
+            )
         return tuple(
             max(1, math.ceil(total * gap / end - 1e-9)) for gap in np.diff(times, prepend=0)
         )
@@ -73,7 +78,9 @@ class Heston(Market):
         returns = np.cumsum(np.sqrt(used) * own - used * (h / 2), axis=0).T
         returns += (self.rate - self.dividend) * grid
         bridges = bridges_between(grid, returns, (used * h).T) if plan.watched else None
-        return Paths(plan.times, np.array([self.spot]), returns[:, ends - 1, None], None, bridges)
+        vols = np.sqrt(np.vstack([used[ends[:-1]], np.maximum(state, 0)])).T
+        spot, at_dates = np.array([self.spot]), returns[:, ends - 1, None]
+        return Paths(plan.times, spot, at_dates, bridges=bridges, vols=vols)
 
     @staticmethod
     def _kicks(z: Floats, grid: Floats, plan: Plan) -> Floats:
@@ -89,7 +96,7 @@ class Heston(Market):
         if variance == 0 or self.vol_of_vol == 0:
             return _lognormal.odds(sign, moneyness, math.sqrt(variance))
         return _fourier.odds(
-            sign, moneyness, lambda u: self._transform(u, maturity), (1, 0, variance)
+            sign, moneyness, lambda u: self._transform(u, maturity), (0, 0, variance)
         )
 
     def _transform(self, u: Any, maturity: float) -> Any:

@@ -18,15 +18,25 @@ from mclab.variance._brownian import motion
 
 _NEVER = 1e-15  # the chance of more jumps than a path has room for
 _MOST_JUMPS = 1e4  # on average, in one path
+_LARGEST_LOG_JUMP = 50
 
 
 def _counts_that_matter(mean: float) -> Floats:
     if mean > _MOST_JUMPS:
         raise ValueError(
             f"jump_rate and the marks give about {mean:.3g} jumps in a path, and the limit is"
-            f" {_MOST_JUMPS:,.0f}. So many small jumps are a diffusion: add them to vol."
+            f" {_MOST_JUMPS:,.0f}. Many small jumps are a diffusion: add them to vol. Large marks"
+            " count too, and are logarithms: 0.1 is a jump of about 10%."
         )
     return np.arange(math.ceil(mean + 10 * math.sqrt(mean) + 20), dtype=float)
+
+
+def _require_sane(name: str, log_factor: float) -> None:
+    if log_factor > _LARGEST_LOG_JUMP:
+        raise ValueError(
+            f"{name} must be at most {_LARGEST_LOG_JUMP}; got {log_factor:g}. Marks are logarithms:"
+            " 0.1 is a jump of about 10%."
+        )
 
 
 @lru_cache(maxsize=16)
@@ -138,6 +148,7 @@ class Merton(JumpMarket):
             jump_mean=_inputs.number("jump_mean", self.jump_mean),
             jump_std=_inputs.number("jump_std", self.jump_std, at_least=0),
         )
+        _require_sane("jump_mean + jump_std**2 / 2", self.jump_mean + self.jump_std**2 / 2)
 
     def _marks(self, z: Floats) -> Floats:
         return self.jump_mean + self.jump_std * z
@@ -176,6 +187,8 @@ class LogUniformJumps(JumpMarket):
         self._check_common_terms()
         low = _inputs.number("jump_low", self.jump_low)
         high = _inputs.number("jump_high", self.jump_high, at_least=low)
+        _require_sane("jump_high - jump_low", high - low)
+        _require_sane("jump_high", high)
         _terms.keep(self, jump_low=low, jump_high=high)
 
     def _marks(self, z: Floats) -> Floats:
@@ -197,4 +210,4 @@ class LogUniformJumps(JumpMarket):
             return np.exp(1j * u * shift - variance * (u * u + 1j * u) / 2 + mean * (one_jump - 1))
 
         moneyness = _lognormal.log_ratio(self._forward(maturity), strike)
-        return _fourier.odds(sign, moneyness, transform, (math.exp(-mean), shift, variance))
+        return _fourier.odds(sign, moneyness, transform, (-mean, shift, variance))

@@ -32,7 +32,7 @@ class Market(ABC):
             )
         return 1
 
-    def _steps(self, times: Floats, steps: Any) -> tuple[int, ...]:
+    def _steps(self, times: Floats, end: float, steps: Any) -> tuple[int, ...]:
         if steps is not None:
             raise TypeError(
                 f"steps has no use in {type(self).__name__}, whose paths are exact at any dates;"

@@ -48,6 +48,7 @@ class Paths:
     bridges: Bridges | None = None
     early_jumps: Floats | None = None  # how many came before the first time
     several: bool = False  # whether the market was given lists
+    vols: Floats | None = None  # by path and time, if the volatility is random
 
     @cached_property
     def prices(self) -> Floats:
@@ -60,7 +61,10 @@ class Paths:
         returns = np.zeros((len(self.returns), len(dates), len(self.spot)))
         later = dates > 0
         returns[:, later] = self.returns[:, np.searchsorted(self.times, dates[later])]
-        return Paths(dates, self.spot, returns, bridges=self.bridges, several=self.several)
+        vols = None
+        if self.vols is not None and later.all():
+            vols = self.vols[:, np.searchsorted(self.times, dates)]
+        return Paths(dates, self.spot, returns, None, self.bridges, None, self.several, vols)
 
 
 def bridges_between(times: Floats, returns: Floats, variance: Floats) -> Bridges:

@@ -1,19 +1,27 @@
 """Prices by simulation."""
 
+import math
+import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mclab.estimation import Estimate, _inputs, _progress
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
+from mclab.estimation._workers import Team
 from mclab.finance._contracts import Contract, Payoff, require_contract
+from mclab.finance._early_exercise import Bermudan, Rule
 from mclab.finance._exact_prices import NoFormula, exact_price
 from mclab.finance._market import Market, require_market
+from mclab.finance._options import Digital
 from mclab.finance._simulation import Simulation, path_method, problem_of
 from mclab.variance._independent import Method, Plain
 from mclab.variance._solve import solve
+
+_WIDEST = 3.0  # beyond this spread of the log price, 100,000 paths miss a tenth of its mean
 
 
 def price(
@@ -25,7 +33,10 @@ def price(
     control: Any = None,
     pilot: float | None = None,
     steps: int | None = None,
+    training: float | None = None,
     rng: Any = None,
+    workers: int = 1,
+    executor: Any = None,
 ) -> Estimate:
     """Estimate the price of `option` in `market`, as its mean discounted payoff over `n` paths.
 
@@ -42,6 +53,11 @@ def price(
 
     Paths are exact, except in `Heston`'s market. There, `steps` is the number of time steps to the
     last date: by default 100 a year, and at least 100. The error bar leaves out their bias.
+
+    A `Bermudan` option first learns when to exercise, on `training` further paths: by default
+    100,000, or fewer for over 100 dates. No rule beats the best one, so its price is a little low.
+
+    `workers` and `executor` are as for `mclab.estimate`.
     """
     given = [] if control is None else control if isinstance(control, list | tuple) else [control]
     contracts = [
@@ -57,11 +73,32 @@ def price(
         reason = str(error).removesuffix(" Estimate it with finance.price.")
         raise ValueError(f"control must be a contract with a known price, but {reason}") from None
 
+    _warn_of_unseen_tails(option, market)
+    team, source, rule = Team.of(workers, executor), _inputs.generator(rng), None
+    if isinstance(option, Bermudan):
+        contracts[0] = rule = Rule(option, market, training, steps, source)
+    elif training is not None:
+        raise TypeError(f"training belongs to a Bermudan option; got {training!r}. Leave it out.")
+
     def rows(z: Floats) -> list[Floats]:
         drawn = simulation.paths(z)
         return [simulation.value(contract, drawn) for contract in contracts]
 
-    return solve(problem_of(simulation.inputs, rows), exact, n, chosen, pilot, rng)
+    problem = replace(problem_of(simulation.inputs, rows), team=team)
+    found = solve(problem, exact, n, chosen, pilot, source)
+    return found if rule is None else rule.with_today(found)
+
+
+def _warn_of_unseen_tails(option: Contract, market: Market) -> None:
+    width = float(np.max(market._typical_vol())) * math.sqrt(option._dates[-1])
+    bounded = isinstance(option, Digital) or getattr(option, "kind", "") == "put"
+    if width > _WIDEST and not bounded:
+        warnings.warn(
+            f"The volatility times the root of the time is {width:.3g}, so much of the mean"
+            " comes from paths too rare to sample. Do not trust it. A volatility of 20% is 0.2.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
 
 
 def paths(
@@ -90,7 +127,7 @@ def paths(
             f"n = {n:,} paths would take {size:.3g} GB, and max_gb is {max_gb:g}. Draw fewer, or"
             " use finance.price with a Payoff, which stores none."
         )
-    prices, source, start = np.empty(shape), streams(rng), 0
+    prices, source, start = np.empty(shape), Streams(rng), 0
     problem = problem_of(simulation.inputs, lambda z: [])
     with _progress.bar(n, "paths") as progress:
         for count in problem.blocks(n):

@@ -46,7 +46,8 @@ class Simulation:
             "increments" if isinstance(method, Plain | Antithetic) else "principal_components"
         )
         watched = any(contract._watched for contract in contracts)
-        return cls(market, Plan(times, construction, market._steps(times, steps), watched))
+        end = contracts[0]._dates[-1] or dates[-1]  # a control must not change the option's steps
+        return cls(market, Plan(times, construction, market._steps(times, end, steps), watched))
 
     @property
     def inputs(self) -> int:

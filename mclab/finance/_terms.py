@@ -30,8 +30,8 @@ def numbers(name: str, value: Any, **limits: float) -> Any:
 
 def dates(value: Any) -> Floats:
     """Times from today on, in increasing order."""
-    times = np.atleast_1d(numbers("dates", value, at_least=0))
-    if times.ndim > 1 or not (np.diff(times) > 0).all():
+    times = numbers("dates", value, at_least=0)
+    if np.ndim(times) != 1 or not (np.diff(times) > 0).all():
         raise ValueError(
             "dates must be a list of increasing times in years, such as np.arange(1, 13) / 12;"
             f" got {value!r:.60}"

@@ -1,6 +1,7 @@
 """Stochastic differential equations, with or without jumps."""
 
 from mclab.sde._equation import SDE
+from mclab.sde._multilevel import MultilevelEstimate, multilevel
 from mclab.sde._noise import Noise
 from mclab.sde._orders import strong_order, weak_order
 from mclab.sde._schemes import ORDERS
@@ -8,6 +9,6 @@ from mclab.sde._simulate import paths, terminal
 from mclab.sde._stability import mean_square_factor, step_bound
 
 __all__ = [
-    "ORDERS", "SDE", "Noise", "mean_square_factor", "paths", "step_bound", "strong_order",
-    "terminal", "weak_order",
+    "ORDERS", "SDE", "MultilevelEstimate", "Noise", "mean_square_factor", "multilevel", "paths",
+    "step_bound", "strong_order", "terminal", "weak_order",
 ]  # fmt: skip

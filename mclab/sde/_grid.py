@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mclab.estimation import _inputs
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Seed, Streams
 from mclab.sde._increments import Increment
 from mclab.sde._terms import Terms
 
@@ -29,14 +29,20 @@ def require_room(numbers: float, max_gb: Any, advice: str) -> None:
         )
 
 
-def blocks(
-    terms: Terms, t_end: float, steps: int, n: int, rng: Any
-) -> Iterator[tuple[slice, Iterator[Increment]]]:
-    """The paths of each block, and their increments."""
+class Block(NamedTuple):
+    paths: slice
+    brownian: Seed
+    jumping: Seed
+
+    def increments(self, terms: Terms, t_end: float, steps: int) -> Iterator[Increment]:
+        n, streams = self.paths.stop - self.paths.start, (self.brownian, self.jumping)
+        return terms.source.increments(t_end, steps, n, *(seed.stream() for seed in streams))
+
+
+def blocks(terms: Terms, n: int, rng: Any) -> Iterator[Block]:
     count = math.ceil(n / max(256, _BLOCK_SIZE // math.prod(terms.diffusion.shape)))
     count += count % 2 * (count > 1)  # an even number of equal blocks keeps two threads busy
-    source = streams(rng, np.random.SFC64)  # NumPy's quickest: normals are most of a step's cost
+    source = Streams(rng, np.random.SFC64)  # NumPy's quickest: normals are most of a step's cost
     for block in range(count):
         start, stop = block * n // count, (block + 1) * n // count
-        generators = next(source), next(source)
-        yield slice(start, stop), terms.source.increments(t_end, steps, stop - start, *generators)
+        yield Block(slice(start, stop), source.next_seed(), source.next_seed())

@@ -40,11 +40,12 @@ class Noise:
         self._dw = np.empty((steps, self.n, *source.shape))
         no_index, no_marks = np.empty(0, np.intp), source.draw_marks(np.random.default_rng(0), 2)
         found = [(no_index, no_index, self.t[:0], self._dw[0, :0], *(m[:0] for m in no_marks))]
-        for block, increments in _grid.blocks(terms, t_end, steps, self.n, rng):
-            for k, step in enumerate(increments):
-                self._dw[k, block] = step.dw
+        for block in _grid.blocks(terms, self.n, rng):
+            first = block.paths.start
+            for k, step in enumerate(block.increments(terms, t_end, steps)):
+                self._dw[k, block.paths] = step.dw
                 for path, time, dw, marks in step.jumps:
-                    found.append((block.start + path, np.full(len(path), k), time, dw, *marks))
+                    found.append((first + path, np.full(len(path), k), time, dw, *marks))
         columns = [np.concatenate(column) for column in zip(*found, strict=True)]
         order = np.argsort(columns[0], kind="stable")  # within a path they are in time order
         self.jump_paths, self._steps, self.jump_times, self._jump_dw, *self._marks = (

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclab.estimation import Convergence, _inputs, _progress, fit_order
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.sde import _grid
 from mclab.sde._equation import SDE, terms_of
@@ -120,7 +120,7 @@ def _end_values(
     noise_size = (
         finest + 5 * t_end * terms_of(model).source.rate
     ) * model._terms.source.factor.size
-    size, source = math.ceil(_NOISE_PER_BLOCK / noise_size), streams(rng)
+    size, source = math.ceil(_NOISE_PER_BLOCK / noise_size), Streams(rng)
     with _progress.bar(n) as progress, _progress.silenced():
         for start in range(0, n, size):
             noise = Noise(model, t_end, finest, min(size, n - start), rng=next(source))

@@ -1,14 +1,13 @@
 """Whole paths, or only their end values."""
 
-import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from mclab.estimation import _inputs, _progress
+from mclab.estimation import _progress
 from mclab.estimation._inputs import Floats
-from mclab.estimation._workers import run_all
+from mclab.estimation._workers import Team, quit_if_stopped
 from mclab.sde import _grid
 from mclab.sde._equation import SDE, terms_of
 from mclab.sde._increments import Increment
@@ -27,13 +26,14 @@ def paths(
     noise: Noise | None = None,
     rng: Any = None,
     workers: int = 1,
+    executor: Any = None,
     max_gb: float = 2,
 ) -> tuple[Floats, Floats]:
     """The grid t, and n paths on it: shape (n, steps + 1), or (n, steps + 1, d) for a system.
 
     `ORDERS` lists the schemes. `theta` belongs to the two theta schemes, and is 1/2 by default.
-    A stored `noise` takes the place of `t_end`, `steps`, `n` and `rng`. `workers` threads share
-    the paths, and the result does not depend on their number.
+    A stored `noise` takes the place of `t_end`, `steps`, `n` and `rng`. Otherwise `workers`
+    threads or an `executor` can share the paths, as in `mclab.estimate`, with the same result.
 
     A path that overflows or becomes NaN is an error, and so is an implicit step that does not
     converge, or a result of more than `max_gb` gigabytes.
@@ -42,7 +42,8 @@ def paths(
     >>> t.tolist(), x.tolist()
     ([0.0, 0.5, 1.0], [[1.0, 0.5, 0.25]])
     """
-    t_end, x = _simulate(model, (t_end, steps, n), scheme, theta, noise, rng, workers, max_gb, True)
+    team = Team.of(workers, executor)
+    t_end, x = _simulate(model, (t_end, steps, n), scheme, theta, noise, rng, team, max_gb, True)
     return np.linspace(0, t_end, len(x)), x.swapaxes(0, 1)
 
 
@@ -57,6 +58,7 @@ def terminal(
     noise: Noise | None = None,
     rng: Any = None,
     workers: int = 1,
+    executor: Any = None,
     max_gb: float = 2,
 ) -> Floats:
     """The last values of `paths`, in memory that does not grow with `steps`.
@@ -65,8 +67,8 @@ def terminal(
     >>> round(float(terminal(growth, t_end=1, steps=16, n=1e5, rng=0, workers=2).mean()), 2)
     1.05
     """
-    size = t_end, steps, n
-    return _simulate(model, size, scheme, theta, noise, rng, workers, max_gb, False)[1][0]
+    size, team = (t_end, steps, n), Team.of(workers, executor)
+    return _simulate(model, size, scheme, theta, noise, rng, team, max_gb, False)[1][0]
 
 
 def _simulate(
@@ -76,41 +78,52 @@ def _simulate(
     theta: float | None,
     noise: Noise | None,
     rng: Any,
-    workers: int,
+    team: Team,
     max_gb: float,
     keep_all: bool,
 ) -> tuple[float, Floats]:
     """The end time, and the states that were kept, with time as their first axis."""
     terms = terms_of(model)
-    advance, workers = advance_by(terms, scheme, theta), _inputs.count("workers", workers)
+    advance = advance_by(terms, scheme, theta)
     if noise is None:
         t_end, steps, n = _grid.checked_size(*size)
-        blocks = _grid.blocks(terms, t_end, steps, n, rng)
     else:
         _require_noise_alone(noise, *size, rng)
         t_end, steps, n = float(noise.t[-1]), len(noise.t) - 1, noise.n
-        blocks = iter([(slice(n), noise._increments_for(terms.source))])
     rows = steps + 1 if keep_all else 1
     advice = "For end values use sde.terminal" if keep_all else "Call it inside mclab.estimate"
     _grid.require_room(rows * n * terms.x0.size, max_gb, f"{advice}, or lower n = {n:,}.")
     kept = np.empty((rows, n, *terms.x0.shape))
 
-    def follow(block: tuple[slice, Iterator[Increment]], stopped: threading.Event) -> None:
-        part = kept[:, block[0]]
+    def follow(increments: Iterator[Increment], part: Floats, done: Callable[[int], Any]) -> Floats:
         x = part[0] = np.full_like(part[0], terms.x0)
         with np.errstate(all="ignore"):
-            for k, step in enumerate(block[1], start=1):
-                if stopped.is_set():
-                    return
+            for k, step in enumerate(increments, start=1):
+                quit_if_stopped()
                 x = advance(x, step)
                 _require_finite(x, step)
                 if keep_all:
                     part[k] = x
-                progress.update(len(x))
+                done(len(x))
         part[-1] = x
+        return part
+
+    def in_place(block: _grid.Block) -> None:
+        follow(block.increments(terms, t_end, steps), kept[:, block.paths], progress.update)
+
+    def far_away(block: _grid.Block) -> tuple[slice, Floats]:
+        part = np.empty((rows, block.paths.stop - block.paths.start, *terms.x0.shape))
+        return block.paths, follow(block.increments(terms, t_end, steps), part, lambda _: None)
 
     with _progress.bar(n * steps, unit="steps") as progress:
-        run_all(follow, blocks, workers)
+        if noise is not None:
+            follow(noise._increments_for(terms.source), kept, progress.update)
+            return t_end, kept
+        work: Callable[[_grid.Block], Any] = in_place if team.executor is None else far_away
+        with team.results(work, _grid.blocks(terms, n, rng)) as parts:
+            for where, part in filter(None, parts):
+                kept[:, where] = part
+                progress.update(part.shape[1] * steps)
     return t_end, kept
 
 

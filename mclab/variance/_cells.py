@@ -1,11 +1,13 @@
 """Stratified sampling on any division of the unit cube into boxes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mclab.estimation._blocks import Seed, Streams
 from mclab.estimation._inputs import Floats
-from mclab.variance._problem import Problem, Streams
+from mclab.variance._problem import Problem
 from mclab.variance._tally import Counts, Tally
 
 
@@ -30,17 +32,27 @@ class Cells:
         return self.width.prod(axis=1)
 
     def sample(self, problem: Problem, counts: Counts, streams: Streams) -> Tally:
-        tally, axes = Tally(counts, self.masses), self.low.shape[1]
-        for size in problem.blocks(int(counts.sum())):
-            rng = next(streams)
-            strata, sizes = tally.upcoming(size)
-            low, width = (np.repeat(a[strata], sizes, axis=0) for a in (self.low, self.width))
-            points = problem.from_uniforms(low + width * rng.random((size, axes)))
-            if axes < problem.d:
-                rest = Problem(problem.d - axes, problem.evaluate, problem.normal)
-                points = np.hstack([points, rest.draw(rng, size)])
-            tally.add(problem.evaluate(points))
+        tally, step = Tally(counts, self.masses), problem.block_size
+
+        def blocks() -> Iterator[tuple[Seed, Cells, Counts]]:
+            for k, (seed, size) in enumerate(streams.blocks(int(counts.sum()), step)):
+                strata, sizes = tally.strata_of(k * step, size)
+                yield seed, Cells(self.low[strata], self.width[strata]), sizes
+
+        with problem.results(_rows_in, blocks()) as parts:
+            for rows in parts:
+                tally.add(rows)
         return tally
+
+
+def _rows_in(problem: Problem, block: tuple[Seed, Cells, Counts]) -> Floats:
+    seed, cells, sizes = block
+    low, width = (np.repeat(a, sizes, axis=0) for a in (cells.low, cells.width))
+    rng, (n, axes) = seed.stream(), low.shape
+    points = problem.from_uniforms(low + width * rng.random((n, axes)))
+    if axes < problem.d:
+        points = np.hstack([points, replace(problem, d=problem.d - axes).draw(rng, n)])
+    return problem.evaluate(points)
 
 
 def share_out(n: int, shares: Floats, least: int) -> Counts:

@@ -10,7 +10,7 @@ from time import perf_counter
 from typing import Any
 
 from mclab.estimation import Estimate, _inputs
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Streams
 
 _USAGE = (
     "Give a function that takes rng= and method=, and returns an Estimate, such as"
@@ -125,7 +125,7 @@ def compare(
         methods = {str(method): method for method in methods}
     if not isinstance(methods, Mapping) or not methods:
         raise TypeError(f"methods must be a list such as ['plain', 'sobol']; got {methods!r:.60}")
-    seeds = {name: int(s.integers(2**63)) for name, s in zip(methods, streams(rng), strict=False)}
+    seeds = {name: int(s.integers(2**63)) for name, s in zip(methods, Streams(rng), strict=False)}
     runs: dict[str, tuple[Estimate, float]] = {}
     for _ in range(_inputs.count("repeats", repeats)):  # in turns, so that a busy moment hits all
         for name, way in methods.items():

@@ -85,7 +85,10 @@ def controlled(
 
     `extremes` holds each row's least values, and then its greatest.
     """
-    gaps = means.mean[1:] - exact / means.scale[1:]
+    varied = np.diag(means.covariance)[1:] > 0  # one that did not can say nothing
+    gaps = means.mean[1:] - np.divide(
+        exact, means.scale[1:], out=means.mean[1:].copy(), where=varied
+    )
     _warn_of_wrong_answers(means, gaps, extremes)
     basis = pilot or means
     basis = basis.singles or basis
@@ -95,7 +98,7 @@ def controlled(
         fitted = len(whiten)
         inflation = (means.spare + np.sum((whiten @ gaps) ** 2)) / (means.spare - fitted)
     else:
-        b = b * (basis.scale[0] / means.scale[0]) * (means.scale[1:] / basis.scale[1:])
+        b = _rescaled(_rescaled(b, basis.scale), means.scale, back=True)
     mix = np.r_[1, -b]
     rounding = np.finfo(float).eps * (np.abs(mix) @ np.sqrt(np.diag(means.covariance))) ** 2
     variance = inflation * max(mix @ means.covariance @ mix, rounding)
@@ -104,8 +107,14 @@ def controlled(
         means.scale[0] * math.sqrt(variance) if means.spare else math.inf,
         means.n + (pilot.n if pilot else 0),
         degrees_of_freedom=max(means.freedom - fitted, min(means.spare, 1)),
-        coefficients=tuple((b * (means.scale[0] / means.scale[1:])).tolist()),
+        coefficients=tuple(_rescaled(b, means.scale).tolist()),
     )
+
+
+def _rescaled(b: Floats, scale: Floats, back: bool = False) -> Floats:
+    """Coefficients in the reader's units, or back. A control that was all zero has no scale."""
+    own = np.where(b == 0, scale[0], scale[1:])
+    return b * (own / scale[0] if back else scale[0] / own)
 
 
 def _warn_of_wrong_answers(means: Means, gaps: Floats, extremes: Floats) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from mclab.estimation import Estimate, _inputs
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Streams
 from mclab.variance._controls import ControlledEstimate, named_functions
 from mclab.variance._densities import Law, dimension
 from mclab.variance._independent import Method, Plain
 from mclab.variance._problem import Function, Problem, rows_at
-from mclab.variance._solve import method_from, solve, with_progress
+from mclab.variance._solve import method_from, solve, watched
 from mclab.variance._weights import Weigher
 
 
@@ -92,8 +92,8 @@ def importance(
 
 def _ratio(problem: Problem, n: int, method: Method, rng: Any) -> Estimate:
     """The first mean over the second, with its error by the delta method."""
-    with with_progress(problem, n) as shown:
-        means = method._run(shown, n, streams(rng))
+    with watched(problem, n, 2) as (shown, _):
+        means = method._run(shown, n, Streams(rng))
     if not means.mean[1] > 0:
         raise ValueError("target is zero at every sample. Move the proposal to where it is not.")
     ratio, unit = means.mean[0] / means.mean[1], means.scale[0] / means.scale[1]

@@ -1,10 +1,13 @@
 """What a method is, and the two that draw their points, or pairs of points, independently."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
-from mclab.variance._problem import Problem, Streams
+from mclab.estimation._blocks import Seed, Streams
+from mclab.estimation._inputs import Floats
+from mclab.variance._problem import Problem
 from mclab.variance._tally import Means, Tally
 
 
@@ -16,18 +19,28 @@ class Method(ABC):
 
 class Plain(Method):
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
-        tally = Tally(n)
-        for size in problem.blocks(n):
-            tally.add(problem.evaluate(problem.draw(next(streams), size)))
-        return tally.means(n)
+        return _tallied(problem, _singles, n, streams).means(n)
 
 
 class Antithetic(Method):
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
         pairs = (n + 1) // 2
-        tally = Tally(pairs)
-        for size in problem.blocks(pairs):
-            points = problem.draw(next(streams), size)
-            mirrored = problem.evaluate(problem.mirror(points))
-            tally.add(np.add(problem.evaluate(points) / 2, mirrored / 2))
-        return tally.means(2 * pairs)
+        return _tallied(problem, _pair_means, pairs, streams).means(2 * pairs)
+
+
+def _tallied(problem: Problem, job: Callable[..., Floats], n: int, streams: Streams) -> Tally:
+    tally = Tally(n)
+    with problem.results(job, streams.blocks(n, problem.block_size)) as parts:
+        for rows in parts:
+            tally.add(rows)
+    return tally
+
+
+def _singles(problem: Problem, block: tuple[Seed, int]) -> Floats:
+    return problem.evaluate(problem.draw(block[0].stream(), block[1]))
+
+
+def _pair_means(problem: Problem, block: tuple[Seed, int]) -> Floats:
+    points = problem.draw(block[0].stream(), block[1])
+    mirrored = problem.evaluate(problem.mirror(points))
+    return np.add(problem.evaluate(points) / 2, mirrored / 2)

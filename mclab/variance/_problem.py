@@ -1,7 +1,9 @@
 """What every method works on: functions of an (n, d) array of uniforms or normals."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +12,10 @@ from scipy import special
 from mclab.estimation import _inputs
 from mclab.estimation._blocks import BLOCK_SIZE
 from mclab.estimation._inputs import Floats
+from mclab.estimation._workers import ALONE, Team, quit_if_stopped
 
 Function = Callable[[Floats], ArrayLike]
-Streams = Iterator[np.random.Generator]
+Watch = Callable[[int, Floats], None]  # of a number of points, and their rows' least and greatest
 
 USAGE = (
     "Write f(x) to take an (n, d) array, one point per row, and return n values, as in"
@@ -25,16 +28,48 @@ _EDGE = 2.0**-53
 
 @dataclass(frozen=True)
 class Problem:
-    """`evaluate` maps n points to rows of n values: the integrand's first, then any controls'.
+    """`rows` maps n points to rows of n values: the integrand's first, then any controls'.
 
     The points are uniform, or standard normal, or whatever `sampler` draws.
     """
 
     d: int
-    evaluate: Callable[[Floats], Floats]
+    rows: Callable[[Floats], Floats]
     normal: bool = False
     sampler: Callable[[np.random.Generator, int], Floats] | None = None
-    most_points: int = BLOCK_SIZE  # in one call of evaluate
+    most_points: int = BLOCK_SIZE  # in one call of rows
+    team: Team = ALONE
+    watch: Watch | None = None
+
+    def evaluate(self, points: Floats) -> Floats:
+        quit_if_stopped()
+        rows = self.rows(points)
+        if self.watch is not None:
+            self.watch(len(points), np.array([rows.min(axis=1), rows.max(axis=1)]))
+        return rows
+
+    @contextmanager
+    def results(
+        self, job: Callable[["Problem", Any], Any], blocks: Iterable[Any]
+    ) -> Iterator[Iterator[Any]]:
+        """`job(problem, block)` for each block in turn, done by the team."""
+        if self.team.alone:
+            yield (job(self, block) for block in blocks)
+            return
+        portable = replace(self, team=ALONE, watch=None)
+
+        def work(block: Any) -> tuple[Any, list[Any]]:
+            seen: list[Any] = []
+            return job(replace(portable, watch=lambda *news: seen.append(news)), block), seen
+
+        def reported(result: Any, seen: list[Any]) -> Any:
+            if self.watch is not None:
+                for news in seen:
+                    self.watch(*news)
+            return result
+
+        with self.team.results(work, blocks) as parts:
+            yield (reported(*part) for part in parts)
 
     @property
     def block_size(self) -> int:

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.stats import qmc
 
 from mclab.estimation import _inputs
+from mclab.estimation._blocks import Seed, Streams
 from mclab.estimation._inputs import Floats
 from mclab.variance._independent import Method
-from mclab.variance._problem import Problem, Streams
+from mclab.variance._problem import Problem
 from mclab.variance._tally import Means, Tally
 
 _SOBOL_BITS = 30  # at most
@@ -33,18 +34,25 @@ class _Replicated(Method):
 
     def _run(self, problem: Problem, n: int, streams: Streams) -> Means:
         replicates, size = self._layout(problem, n)
-        n = replicates * size
-        tally, singles = Tally(replicates), Tally(n)
-        for _ in range(replicates):
-            mean = np.zeros((1, 1))
-            for u in self._points(problem, size, next(streams)):
-                rows = problem.evaluate(problem.from_uniforms(u))
-                mean = mean + (rows / size).sum(axis=1, keepdims=True)
-                if len(rows) > 1:
-                    singles.add(rows)
-            tally.add(mean)
+        blocks = ((streams.next_seed(), size) for _ in range(replicates))
+        tally, singles = Tally(replicates), None
+        with problem.results(self._replicate, blocks) as parts:
+            for mean, own in parts:
+                tally.add(mean)
+                singles = own if singles is None else singles.pooled(own)
         # A fit to a few skewed replicate means would be biased, and hide much of their scatter.
-        return replace(tally.means(n), singles=singles.means(n) if len(mean) > 1 else None)
+        return replace(tally.means(replicates * size), singles=singles)
+
+    def _replicate(self, problem: Problem, block: tuple[Seed, int]) -> tuple[Floats, Means | None]:
+        """The mean of each row, and if there are several, their tally as single values."""
+        seed, size = block
+        mean, singles = np.zeros((1, 1)), Tally(size)
+        for u in self._points(problem, size, seed.stream()):
+            rows = problem.evaluate(problem.from_uniforms(u))
+            mean = mean + (rows / size).sum(axis=1, keepdims=True)
+            if len(rows) > 1:
+                singles.add(rows)
+        return mean, singles.means(size) if len(mean) > 1 else None
 
 
 class Sobol(_Replicated):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mclab.estimation import Estimate, _inputs, _progress
-from mclab.estimation._blocks import streams
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.variance._controls import controlled
 from mclab.variance._independent import Antithetic, Method, Plain
@@ -29,6 +29,7 @@ METHODS: dict[str, Method] = {
     "vegas": Vegas(),
     "miser": Miser(),
 }
+_ROUNDING = 1e-14
 
 
 def method_from(method: Any, name: str = "method") -> Method:
@@ -40,41 +41,34 @@ def method_from(method: Any, name: str = "method") -> Method:
 
 
 @contextmanager
-def with_progress(problem: Problem, n: int) -> Iterator[Problem]:
+def watched(problem: Problem, n: int, rows: int) -> Iterator[tuple[Problem, Floats]]:
+    """The problem with a progress bar, and the least and greatest values of its rows so far."""
+    extremes = np.outer([np.inf, -np.inf], np.ones(rows))
     with _progress.bar(n) as progress:
 
-        def evaluate(points: Floats) -> Floats:
-            progress.update(len(points))
-            return problem.evaluate(points)
+        def watch(points: int, found: Floats) -> None:
+            progress.update(points)
+            extremes[:] = np.minimum(extremes[0], found[0]), np.maximum(extremes[1], found[1])
 
-        yield replace(problem, evaluate=evaluate)
+        yield replace(problem, watch=watch), extremes
 
 
 def solve(problem: Problem, exact: Floats, n: Any, method: Any, pilot: Any, rng: Any) -> Estimate:
     """The mean of the first row. `exact` holds the known means of the others."""
-    method, n, source = method_from(method), _inputs.count("n", n), streams(rng)
+    method, n, source = method_from(method), _inputs.count("n", n), Streams(rng)
     pilot = 0 if pilot is None else _checked_pilot(pilot, n, len(exact))
-    if len(exact) == 0:
-        with with_progress(problem, n) as shown:
-            means = method._run(shown, n, source)
-        error = math.sqrt(means.covariance[0, 0]) if means.spare else math.inf
-        unit = float(means.scale[0])
-        return Estimate(
-            unit * means.mean[0], unit * error, means.n, degrees_of_freedom=means.freedom
-        )
-
-    extremes = np.outer([np.inf, -np.inf], np.ones(1 + len(exact)))
-
-    def evaluate(points: Floats) -> Floats:
-        rows = problem.evaluate(points)
-        extremes[0] = np.minimum(extremes[0], rows.min(axis=1))
-        extremes[1] = np.maximum(extremes[1], rows.max(axis=1))
-        return rows
-
-    with with_progress(replace(problem, evaluate=evaluate), n) as shown:
+    with watched(problem, n, 1 + len(exact)) as (shown, extremes):
         first = method._run(shown, pilot, source) if pilot else None
         means = method._run(shown, n - pilot, source)
-    return controlled(means, exact, extremes, first)
+    if len(exact):
+        return controlled(means, exact, extremes, first)
+    error = math.sqrt(means.covariance[0, 0]) if means.spare else math.inf
+    unit = float(means.scale[0])
+    if error < _ROUNDING and not isinstance(method, Plain | Antithetic):
+        # Cells or replicates all agree if a jump cuts off a sliver that no point fell in. It may
+        # hold up to three points' weight (the rule of three), which is two of these errors.
+        error = max(error, 1.5 * float(np.ptp(extremes[:, 0] / unit)) / means.n)
+    return Estimate(unit * means.mean[0], unit * error, means.n, degrees_of_freedom=means.freedom)
 
 
 def _checked_pilot(pilot: Any, n: int, controls: int) -> int:

@@ -7,10 +7,11 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from mclab.estimation import _inputs
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.variance._cells import Cells, share_out
 from mclab.variance._independent import Method
-from mclab.variance._problem import Problem, Streams
+from mclab.variance._problem import Problem
 from mclab.variance._tally import Means
 
 _POINTS_PER_CELL = 16

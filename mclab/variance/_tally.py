@@ -32,6 +32,14 @@ class Means:
     freedom: float
     singles: "Means | None" = None
 
+    def pooled(self, other: "Means") -> "Means":
+        """Both runs together, as two strata."""
+        scale, n = np.maximum(self.scale, other.scale), self.n + other.n
+        a, b = (part.n / n * part.scale / scale for part in (self, other))
+        covariance = np.outer(a, a) * self.covariance + np.outer(b, b) * other.covariance
+        spare = self.spare + other.spare
+        return Means(a * self.mean + b * other.mean, covariance, scale, n, spare, spare)
+
 
 class Tally:
     """Takes `counts[k]` values from stratum k, whose probability is `masses[k]`, in order."""
@@ -45,15 +53,15 @@ class Tally:
         self._squares = np.zeros(len(self._counts))  # of the first row
         self._taken = 0
 
-    def upcoming(self, n: int) -> tuple[slice, Counts]:
-        """The strata that the next n values belong to, and how many belong to each."""
-        first, last = np.searchsorted(self._ends, [self._taken, self._taken + n - 1], "right")
-        ends = np.minimum(self._ends[first : last + 1] - self._taken, n)
+    def strata_of(self, start: int, n: int) -> tuple[slice, Counts]:
+        """The strata that n values from `start` on belong to, and how many belong to each."""
+        first, last = np.searchsorted(self._ends, [start, start + n - 1], "right")
+        ends = np.minimum(self._ends[first : last + 1] - start, n)
         return slice(first, last + 1), np.diff(ends, prepend=0)
 
     def add(self, rows: Floats) -> None:
         deviations = self._in_units(rows)
-        strata, sizes = self.upcoming(rows.shape[1])
+        strata, sizes = self.strata_of(self._taken, rows.shape[1])
         starts = np.cumsum(sizes) - sizes
         means = np.add.reduceat(deviations, starts, axis=1) / sizes
         deviations -= np.repeat(means, sizes, axis=1)

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mclab.estimation import _inputs
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.variance._independent import Method
-from mclab.variance._problem import Problem, Streams
+from mclab.variance._problem import Problem
 from mclab.variance._strata import Stratified
 from mclab.variance._tally import Means
 

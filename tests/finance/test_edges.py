@@ -155,7 +155,7 @@ def test_a_contract_keeps_its_own_copy_of_an_array():
         (lambda: price(CALL, BASE, method="quasi"), "'plain', 'antithetic'"),
         (lambda: price(CALL, BASE, steps=10), "paths are exact"),
         (lambda: price(CALL, MARKETS["heston"], steps=0), "steps must be"),
-        (lambda: price(CALL, BASE, control=Asian("call", 100, 1)), "control must be.*no formula"),
+        (lambda: price(CALL, BASE, control=Asian("call", 100, [1])), "control must be.*no formula"),
         (lambda: price(CALL, MARKETS["heston"], control=contracts()["geometric"]), "no formula"),
         (lambda: price(CALL, BASE, control=(np.exp, 1)), "control must be a contract"),
         (lambda: price(CALL, replace(MARKETS["merton"], jump_rate=1e9)), "limit is 10,000"),
@@ -165,11 +165,87 @@ def test_a_contract_keeps_its_own_copy_of_an_array():
             lambda: price(Payoff(lambda s: s.max(axis=0), DATES), BASE, 4),
             "one payoff for each path",
         ),
-        (lambda: price(Payoff(lambda s: s[:, 0] * np.inf, 1), BASE, 50), "50 of 50 samples"),
+        (lambda: price(Payoff(lambda s: s[:, 0] * np.inf, [1]), BASE, 50), "50 of 50 samples"),
         (lambda: exact_price(European("call", [1, 2, 3], 1), PAIR), "do not match"),
         (lambda: finance.paths(BASE, DATES, 1e9), "32 GB"),
     ],
 )
 def test_what_makes_no_sense_is_refused_with_the_reason(attempt, message):
     with pytest.raises((TypeError, ValueError), match=message):
+        attempt()
+
+
+BASE, CALL = finance.BlackScholes(100, 0.05, 0.2), finance.European("call", 100, 1)
+
+
+@pytest.mark.parametrize(
+    "payoff", [lambda s: np.maximum(s[:, -1] - s.mean(), 0), lambda s: np.max(s) - s[:, -1]]
+)
+def test_a_payoff_that_forgets_its_axis_is_refused(payoff):
+    with pytest.raises(ValueError, match="missing axis=1"):
+        finance.price(finance.Payoff(payoff, [0.5, 1]), BASE, 1000, rng=0)
+
+
+def test_a_digital_on_a_net_never_claims_to_be_exact():
+    option = finance.Digital("call", 90, 1)
+    for seed in range(10):
+        e = finance.price(option, BASE, 4096, method="sobol", rng=seed)
+        assert_near(e, finance.exact_price(option, BASE))
+
+
+@pytest.mark.parametrize("pilot", [None, 100])
+def test_a_control_that_never_pays_is_left_out(pilot):
+    never = finance.European("put", 20, 1)
+    assert finance.price(CALL, BASE, 1000, control=never, pilot=pilot, rng=0).coefficients == (0,)
+
+
+def test_a_longer_control_leaves_hestons_steps_alone():
+    market = finance.Heston(100, 0.05, 0.04, 2, 0.04, 0.5, -0.7)
+    e = finance.price(
+        CALL, market, 20_000, steps=50, control=finance.European("call", 0, 25), rng=0
+    )
+    assert_near(e, finance.exact_price(CALL, market))
+
+
+def test_a_volatility_in_percent_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="20% is 0.2"):
+        finance.price(CALL, finance.BlackScholes(100, 0.05, 20), 100)
+
+
+@pytest.mark.parametrize("sampling", ["sobol", "stratified"])
+def test_the_default_bump_hides_its_bias_under_a_small_error_too(sampling):
+    out = finance.Barrier("call", 100, 1, 90, "down_and_out")
+    low, high = finance.exact_price(out, finance.BlackScholes([99.999, 100.001], 0.05, 0.2))
+    assert_near(finance.greek("delta", out, BASE, sampling=sampling, rng=0), (high - low) / 0.002)
+    for method in ("forward", "central"):
+        e = finance.greek("gamma", CALL, BASE, method=method, sampling=sampling, rng=0)
+        assert_near(e, finance.exact_greek("gamma", CALL, BASE))
+
+
+def test_vega_on_the_kink_with_no_volatility():
+    still = finance.BlackScholes(100, 0, 0)
+    assert_near(finance.greek("vega", CALL, still, rng=0), finance.exact_greek("vega", CALL, still))
+
+
+def test_very_many_large_jumps_do_not_overflow():
+    market = finance.LogUniformJumps(100, 0.05, 0.2, 500, -0.5, 0)
+    assert finance.exact_price(finance.European("call", 100, 10), market) == pytest.approx(100)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: finance.greek("gamma", finance.European("call", 99.999, 0), BASE), "too close"),
+        (lambda: finance.greek("gamma", CALL, BASE, bump=1e-9), "bump must be"),
+        (
+            lambda: finance.greek("delta", finance.Barrier("call", 90, 1, 100, "up_and_in"), BASE),
+            "on the barrier",
+        ),
+        (lambda: finance.Asian("call", 100, 12), "must be a list"),
+        (lambda: finance.Merton(100, 0.05, 0.2, 1, 0, 40), "jump_std"),
+        (lambda: finance.price(CALL, MARKETS["heston"], steps=1e9), "limit is 100,000"),
+    ],
+)
+def test_what_would_be_confidently_wrong_is_refused(attempt, message):
+    with pytest.raises(ValueError, match=message):
         attempt()

@@ -192,5 +192,5 @@ def test_a_payoff_that_changes_its_prices_spoils_no_control():
         return np.maximum(s[:, 0], 0)
 
     control = European("call", 0, 1)
-    e = price(Payoff(spoiling, 1), BASE, control=control, rng=0)
+    e = price(Payoff(spoiling, [1]), BASE, control=control, rng=0)
     assert e == price(European("call", 100, 1), BASE, control=control, rng=0)

@@ -67,13 +67,14 @@ def test_importance_sampling(options, integrand):
 
 
 @pytest.mark.parametrize("method", [variance.Stratified(256), "latin_hypercube", "sobol"])
-def test_the_known_limit_a_jump_near_the_edge_of_its_cell(method):
-    """Chapters 9 and 11 show why: hardly any point falls in the sliver."""
-    jump = 80.03 / 256
+@pytest.mark.parametrize("sliver", [0.01, 0.03, 0.1])
+def test_a_jump_near_the_edge_of_its_cell_never_gives_an_error_of_zero(method, sliver):
+    jump = (80 + sliver) / 256
     found = [
         mclab.integrate(lambda x: x < jump, (0, 1), 4096, method=method, rng=s) for s in range(200)
     ]
-    assert coverage(found, jump) < coverage_range(found)[0]
+    assert coverage(found, jump) >= coverage_range(found)[0]
+    assert min(e.stderr for e in found) > 1e-4
 
 
 def test_vegas_does_not_learn_noise_in_many_dimensions():

@@ -1,0 +1,130 @@
+"""The samples of each level: a functional on a fine path, less that on its coarse twin."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mclab.estimation import _inputs, _progress
+from mclab.estimation._blocks import BLOCK_SIZE, Seed, Streams
+from mclab.estimation._inputs import Floats
+from mclab.estimation._moments import NO_SAMPLES, Moments
+from mclab.estimation._workers import Team
+from mclab.sde._equation import SDE, terms_of
+from mclab.sde._noise import Noise
+from mclab.sde._schemes import advance_by
+from mclab.sde._simulate import paths
+
+MOST_STEPS = 2**14
+_NUMBERS_PER_BLOCK = 2**22
+_USAGE = (
+    "Write functional(t, x) to take the grid and an array with a row for each path, and to return"
+    " one number for each path, as in lambda t, x: x[:, -1] ** 2."
+)
+
+
+@dataclass(frozen=True)
+class Level:
+    steps: int
+    n: int
+    cost: int
+    mean: float
+    variance: float
+    fine_variance: float
+
+
+class Ladder:
+    """Keeps the moments of every level, and adds samples on request."""
+
+    def __init__(
+        self,
+        model: SDE,
+        t_end: Any,
+        functional: Any,
+        scheme: Any,
+        theta: Any,
+        first_steps: Any,
+        refinement: Any,
+        team: Team,
+        rng: Any,
+    ) -> None:
+        terms, t_end = terms_of(model), _inputs.number("t_end", t_end, at_least=0)
+        advance_by(terms, scheme, theta)  # a mistake should show here, and not in a worker
+        _inputs.require_function("functional", functional, 2, _USAGE)
+        self._first_steps = _inputs.count("first_steps", first_steps)
+        self.refinement = _inputs.whole("refinement", refinement, 2)
+        self._sample = partial(_sample, model, t_end, functional, scheme, theta)
+        self._width = max(terms.x0.size, len(terms.source.factor))
+        self._jumps = 5 * terms.source.rate * t_end  # numbers stored for them, in one path
+        self._team, self._streams = team, Streams(rng)
+        self._moments: list[tuple[Moments, Moments]] = []
+
+    def steps(self, level: int) -> int:
+        return self._first_steps * self.refinement**level
+
+    def _cost(self, level: int) -> int:
+        return self.steps(level) + (self.steps(level - 1) if level else 0)
+
+    def cost_of(self, counts: Sequence[int]) -> int:
+        return sum(count * self._cost(level) for level, count in enumerate(counts))
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        return tuple(
+            Level(self.steps(k), gap.n, self._cost(k), gap.mean, _variance(gap), _variance(fine))
+            for k, (gap, fine) in enumerate(self._moments)
+        )
+
+    @property
+    def largest_share(self) -> float:
+        return self._moments[0][0].largest_share
+
+    def fill(self, counts: Sequence[int], progress: Any) -> None:
+        """Bring each level up to its count."""
+        self._moments += [(NO_SAMPLES, NO_SAMPLES)] * (len(counts) - len(self._moments))
+        more = [count - gap.n for count, (gap, _) in zip(counts, self._moments, strict=True)]
+        progress.total = self.cost_of(counts)
+        with self._team.results(self._sample, self._blocks(more)) as parts:
+            for level, gap, fine in parts:
+                so_far = self._moments[level]
+                self._moments[level] = so_far[0].merge(gap), so_far[1].merge(fine)
+                progress.update(gap.n * self._cost(level))
+
+    def _blocks(self, counts: Sequence[int]) -> Iterator[tuple[int, int, int, Seed, int]]:
+        for level, count in enumerate(counts):
+            steps = self.steps(level)
+            size = int(_NUMBERS_PER_BLOCK / ((steps + self._jumps) * self._width))
+            for seed, n in self._streams.blocks(count, max(1, min(size, BLOCK_SIZE))):
+                yield level, steps, self.refinement, seed, n
+
+
+def _sample(
+    model: SDE,
+    t_end: float,
+    functional: Any,
+    scheme: str,
+    theta: Any,
+    block: tuple[int, int, int, Seed, int],
+) -> tuple[int, Moments, Moments]:
+    level, steps, refinement, seed, n = block
+
+    def value(noise: Noise) -> Floats:
+        return _values(functional, *paths(model, scheme=scheme, theta=theta, noise=noise))
+
+    with _progress.silenced():
+        noise = Noise(model, t_end, steps, n, rng=seed.stream())
+        fine = value(noise)
+        gap = fine - value(noise.coarsen(refinement)) if level else fine
+    return level, Moments.of(gap), Moments.of(fine)
+
+
+def _values(functional: Any, t: Floats, x: Floats) -> Floats:
+    if len(x) > 1 and len(x) in x.shape[1:]:  # else a sum along the wrong axis would go unnoticed
+        return np.concatenate([_values(functional, t, part) for part in (x[:1], x[1:])])
+    return _inputs.values_from("functional", functional, (t.copy(), x), len(x), _USAGE)
+
+
+def _variance(moments: Moments) -> float:
+    return moments.stderr**2 * moments.n
