@@ -15,7 +15,7 @@ from scipy import stats
 import mclab
 from mclab import finance, sde
 from mclab.variance._solve import METHODS
-from tests.support.book import after_running, notebook_of
+from tests.support.book import CHAPTERS, after_running, notebook_of, read
 
 pytestmark = pytest.mark.xdist_group("cluster")
 LOOPBACK = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -183,3 +183,12 @@ def test_a_function_that_cannot_travel_is_explained(client):
 def test_a_bad_team_is_refused_by_name(how, message):
     with pytest.raises((TypeError, ValueError), match=message):
         mclab.estimate(square(), 10, **how)
+
+
+def test_the_dask_lines_of_chapter_14_run_as_printed(tmp_path):
+    cells = [cell.source for cell in read(CHAPTERS[14]).cells]
+    lines = next(cell for cell in cells if "dask.distributed" in cell).split("```")[1]
+    needs = ("import mclab", "def sample_level", "def sample(")
+    setup = [next(cell for cell in cells if words in cell) for words in needs]
+    with after_running(notebook_of(*setup, lines.removeprefix("python")), tmp_path) as kernel:
+        assert kernel.value("far == alone") is True
