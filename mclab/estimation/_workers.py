@@ -2,16 +2,19 @@
 
 import itertools
 import pickle
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
 import cloudpickle
+import numpy as np
 
 from mclab.estimation import _inputs
 
@@ -31,18 +34,21 @@ _this_thread = threading.local()
 class Team:
     workers: int = 1
     executor: Executor | None = None
+    client: Any = None  # Dask's, whose tasks may never finish once it has closed
 
     @classmethod
     def of(cls, workers: Any, executor: Any) -> "Team":
-        if hasattr(executor, "get_executor"):  # a Dask Client
-            executor = executor.get_executor(pure=False)
+        client = executor if hasattr(executor, "get_executor") else None
+        executor = executor if client is None else client.get_executor(pure=False)
         if executor is not None and not isinstance(executor, Executor):
             raise TypeError(
                 "executor must be a concurrent.futures.Executor or a Dask Client; got"
                 f" {executor!r:.60}. For threads on this machine, pass workers=2."
             )
         workers = _inputs.count("workers", workers)
-        return cls(_ASSUMED_WORKERS if executor is not None and workers == 1 else workers, executor)
+        if executor is not None and workers == 1:
+            workers = _ASSUMED_WORKERS
+        return cls(workers, executor, client)
 
     @property
     def alone(self) -> bool:
@@ -57,12 +63,12 @@ class Team:
         A cluster may run a block twice, so `work` must depend on nothing that it changes.
         """
         if self.alone:
-            yield map(work, blocks)
+            yield (work(block) for block in blocks)  # map would take a StopIteration for the end
             return
         pending: deque[Future[Any]] = deque()
-        with self._submitter(work) as submit:
+        with self._submitter(partial(_under, np.geterr(), work)) as submit:
             try:
-                yield _in_order(submit, iter(blocks), pending, _TASKS_PER_WORKER * self.workers)
+                yield self._in_order(submit, iter(blocks), pending)
             finally:
                 for future in pending:
                     future.cancel()
@@ -79,8 +85,26 @@ class Team:
             yield lambda task: pool.submit(_run, work, task, stopped)
         finally:
             stopped.set()
-            if self.executor is None:
-                pool.shutdown()
+            if self.executor is None:  # after Ctrl-C, a reader's long block may end by itself
+                pool.shutdown(wait=sys.exc_info()[0] is not KeyboardInterrupt)
+
+    def _in_order(
+        self, submit: _Submit, blocks: Iterator[Any], pending: deque[Future[Any]]
+    ) -> Iterator[Any]:
+        size, most = 1, _TASKS_PER_WORKER * self.workers
+        while True:
+            while len(pending) < most and (task := list(itertools.islice(blocks, size))):
+                pending.append(submit(task))
+            if not pending:
+                return
+            while not pending[0].done():
+                if self.client is not None and self.client.status == "closed":
+                    raise RuntimeError("executor: the Dask client closed before the run had ended")
+                wait([pending[0]], timeout=0.1)  # on Windows, Ctrl-C cannot break an endless wait
+            results, seconds = pending.popleft().result()
+            fitting = int(len(results) * _SECONDS_PER_TASK / max(seconds, 1e-9))
+            size = max(1, min(fitting, 2 * len(results), _MOST_BLOCKS_PER_TASK))
+            yield from results
 
 
 ALONE = Team()
@@ -92,21 +116,10 @@ def quit_if_stopped() -> None:
         raise CancelledError
 
 
-def _in_order(
-    submit: _Submit, blocks: Iterator[Any], pending: deque[Future[Any]], most: int
-) -> Iterator[Any]:
-    size = 1
-    while True:
-        while len(pending) < most and (task := list(itertools.islice(blocks, size))):
-            pending.append(submit(task))
-        if not pending:
-            return
-        while not pending[0].done():
-            wait([pending[0]], timeout=0.1)  # on Windows, Ctrl-C cannot break an endless wait
-        results, seconds = pending.popleft().result()
-        fitting = int(len(results) * _SECONDS_PER_TASK / max(seconds, 1e-9))
-        size = max(1, min(fitting, 2 * len(results), _MOST_BLOCKS_PER_TASK))
-        yield from results
+def _under(settings: Any, work: Callable[..., Any], block: Any) -> Any:
+    """NumPy's error settings belong to a thread, so the caller's must be carried over."""
+    with np.errstate(**settings):
+        return work(block)
 
 
 def _run(

@@ -47,9 +47,15 @@ class Bermudan(Option):
 
 
 class _Fit:
-    """A polynomial in the state, by least squares. It has no scale, and is flat beyond its data."""
+    """A polynomial in the state, by least squares. It has no scale, and is flat beyond its data.
 
-    def __init__(self, states: Floats, values: Floats) -> None:
+    A call is fitted `per_share`, in 1 / price, or a few huge prices would decide the whole fit.
+    """
+
+    def __init__(self, states: Floats, values: Floats, per_share: bool) -> None:
+        self._per_share, self._unit = per_share, states[0].max()
+        states, unit = self._rescaled(states)
+        values = values / unit
         self._low, self._high = states.min(axis=1)[:, None], states.max(axis=1)[:, None]
         varies = self._high - self._low > 1e-9 * np.abs(self._high)
         self._centre = states.mean(axis=1)[:, None]
@@ -68,7 +74,14 @@ class _Fit:
         return np.array(terms)
 
     def __call__(self, states: Floats) -> Floats:
-        return self._coefficients @ self._basis(states)
+        states, unit = self._rescaled(states)
+        return self._coefficients @ self._basis(states) * unit
+
+    def _rescaled(self, states: Floats) -> tuple[Floats, Any]:
+        prices, others = states[0], states[1:]
+        if self._per_share:
+            return np.vstack([self._unit / prices, others]), prices
+        return np.vstack([prices / self._unit, others]), self._unit
 
 
 class Rule(Contract):
@@ -112,7 +125,9 @@ class Rule(Contract):
         for k in reversed(range(len(states) - 1)):
             tempted, now = self._tempted(k, states[k, 0])
             if len(tempted):
-                self._fits[k] = _Fit(states[k][:, tempted], cash[tempted])
+                self._fits[k] = _Fit(
+                    states[k][:, tempted], cash[tempted], self._option.kind == "call"
+                )
                 stops = now > self._fits[k](states[k][:, tempted])
                 cash[tempted[stops]] = now[stops]
 

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from mclab.estimation import Estimate, _inputs
 from mclab.estimation._inputs import Floats
 
 _BATCHES = 20  # at least; more would be shorter, and so less nearly independent
 _MOST_R_HAT = 1.05  # there, a batch is worth about ten independent samples
+_FALSE_ALARMS = 1e-9  # for normal values; skewed ones need the margin
 _USAGE = "Write f(x) to take an array with one state in each row, and return a number for each."
 
 
@@ -54,7 +56,8 @@ class Chains:
         """The mean of `f` over all the states, with its error by batch means.
 
         The default is the state itself. The chains are cut into 20 or more batches in all; from 20
-        chains on, each is one batch. A warning says when they are too short, or disagree.
+        chains on, each is one batch. A warning says when they are too short, disagree, or
+        still remember their start.
 
         >>> chains = Chains(np.random.default_rng(0).random((4, 10_000)), acceptance=1)
         >>> e = chains.estimate(lambda x: x < 0.25)
@@ -72,19 +75,17 @@ class Chains:
         batches = _batches(y, cuts)
         error = Estimate.from_samples(batches.mean(axis=1)).stderr
         error *= math.sqrt(batches.size / y.size)
-        halves = _batches(y, min(max(cuts, 2), steps))
-        within = math.sqrt(halves.var(axis=1).mean())
-        r_hat = float(halves.std()) / within if within > 1e-12 else math.inf
-        if spread == 0 and self.acceptance > 0 and whole.n > 1:  # a constant f
-            r_hat = 1.0
+        # Where f never varies, only the states can show whether the chains have mixed.
+        coordinates = self.samples.reshape(chains, steps, -1).transpose(2, 0, 1)
+        r_hat = max(_r_hat(x, cuts) for x in ([y] if spread else coordinates))
         if r_hat > _MOST_R_HAT:
-            warnings.warn(
+            _warn(
                 f"The chains have not mixed: r_hat is {r_hat:.3g}, and {self.acceptance:.0%} of the"
                 " proposals were accepted. Do not trust the error bar. Take more steps, or tune the"
-                " proposal, and look for modes that a chain cannot leave.",
-                RuntimeWarning,
-                stacklevel=2,
+                " proposal, and look for modes that a chain cannot leave."
             )
+        elif _remembers_its_start(y):
+            _warn("The first steps differ from the later ones, and bias the mean. Raise burn_in.")
         return ChainEstimate(
             whole.value,
             error * (spread or 1),
@@ -98,3 +99,24 @@ class Chains:
 def _batches(y: Floats, cuts: int) -> Floats:
     """Each chain in equal parts, less a few steps at its start."""
     return y[:, y.shape[1] % cuts :].reshape(len(y) * cuts, -1)
+
+
+def _r_hat(y: Floats, cuts: int) -> float:
+    pieces = _batches(y - y[0, 0], min(max(cuts, 2), y.shape[1]))
+    within, whole = math.sqrt(pieces.var(axis=1).mean()), float(pieces.std())
+    return whole / within if within > 1e-12 * whole else math.inf
+
+
+def _remembers_its_start(y: Floats) -> bool:
+    """Whether the first twentieth lies far outside the scatter of the last ten."""
+    if (length := y.shape[1] // 20) == 0:
+        return False
+    late = y[:, -10 * length :].reshape(-1, length).mean(axis=1)
+    if late.std() == 0 or np.count_nonzero(late != np.median(late)) < 10:  # a rare event
+        return False
+    gap = abs(y[:, :length].mean() - late.mean()) / late.std(ddof=1) * math.sqrt(len(y))
+    return bool(gap > -special.stdtrit(len(late) - 1, _FALSE_ALARMS))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=3)

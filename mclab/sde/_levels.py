@@ -78,8 +78,15 @@ class Ladder:
         )
 
     @property
-    def largest_share(self) -> float:
-        return self._moments[0][0].largest_share
+    def unseen_variances(self) -> list[float]:
+        """What three more jumps would add, on each level that has shown none or only a few."""
+        jump = max(fine.high - fine.low for _, fine in self._moments)
+        return [
+            3 * jump**2 / gap.n
+            if gap.spread == 0 or (gap.largest_share > 0.1 and gap.high - gap.low > jump / 2)
+            else 0.0
+            for gap, _ in self._moments
+        ]
 
     def fill(self, counts: Sequence[int], progress: Any) -> None:
         """Bring each level up to its count."""

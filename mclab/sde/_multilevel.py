@@ -17,7 +17,6 @@ from mclab.sde._levels import MOST_STEPS, Ladder, Level
 
 _FIRST_SAMPLES = [1000, 1000, 1000]
 _SAMPLES_ON_A_NEW_LEVEL = 200
-_LARGEST_SHARE = 0.1  # of level 0's variance from one sample, as in mclab.estimate
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,10 +112,8 @@ def _climb(ladder: Ladder, tol: float, budget: int, progress: Any) -> str:
         if not any(level.fine_variance or level.mean for level in ladder.levels[1:]):
             return "all the samples were equal. The functional is constant, or a rare event."
         wanted = _best_counts(ladder, tol)
-        if ladder.levels[0].variance and ladder.largest_share > _LARGEST_SHARE:
-            wanted[0] = max(wanted[0], 2 * have[0])
         if all(want <= 1.01 * got for want, got in zip(wanted, have, strict=True)):
-            if _bias(ladder) <= tol / math.sqrt(2):
+            if _bias(ladder) <= tol / math.sqrt(2) and not _still_growing(ladder):
                 return ""
             if ladder.steps(len(have)) > MOST_STEPS:
                 return f"the bias needs over {MOST_STEPS:,} steps in a path. Raise tol."
@@ -137,7 +134,20 @@ def _best_counts(ladder: Ladder, tol: float) -> list[int]:
     spreads, roots = np.sqrt(variances), np.sqrt([level.cost for level in levels])
     with np.errstate(over="ignore"):
         best = np.minimum(2 * spreads / roots / tol * (spreads @ roots) / tol, 1e100)
-    return [max(math.ceil(count), level.n) for count, level in zip(best, levels, strict=True)]
+    wanted = [max(math.ceil(count), level.n) for count, level in zip(best, levels, strict=True)]
+    # A variance that is only feared shrinks with the sample, so approach it by doubling.
+    for k, feared in enumerate(ladder.unseen_variances):
+        if feared / levels[k].n > tol**2 / (4 * len(levels)):
+            wanted[k] = max(wanted[k], 2 * levels[k].n)
+    return wanted
+
+
+def _still_growing(ladder: Ladder) -> bool:
+    """Small corrections that grow mean that the steps are still far too long."""
+    before, last = ladder.levels[-2:]
+    noise = math.sqrt(before.variance / before.n + last.variance / last.n)
+    rounding = 1e-12 * (abs(ladder.levels[0].mean) + math.sqrt(last.fine_variance))
+    return abs(last.mean) - abs(before.mean) > 3 * noise + rounding
 
 
 def _bias(ladder: Ladder) -> float:

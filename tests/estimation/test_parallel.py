@@ -5,11 +5,12 @@ import os
 import threading
 import time
 import tracemalloc
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from distributed.client import ClosedClientError
 from scipy import stats
 
 import mclab
@@ -110,6 +111,23 @@ def test_a_wrong_known_answer_is_still_noticed(team, monkeypatch):
     call = finance.European("call", 100, 1)
     with pytest.warns(RuntimeWarning, match="from its known answer"):
         finance.price(call, MARKET, control=call, rng=0, **team)
+
+
+def test_a_stop_iteration_does_not_end_the_run_quietly():
+    with pytest.raises(RuntimeError, match="StopIteration"):
+        mclab.estimate(lambda rng, n: np.zeros(n) if n > 1 else next(iter([])), 2**14 + 1)
+
+
+def test_numpys_error_settings_reach_the_workers(team):
+    with np.errstate(over="raise"), pytest.raises(FloatingPointError):
+        mclab.estimate(lambda rng, n: 1 / np.exp(np.full(n, 1000.0)), 10, **team)
+
+
+def test_closing_the_client_ends_the_run(client):
+    second = Client(client.cluster, set_as_default=False)
+    threading.Timer(0.5, second.close).start()
+    with pytest.raises((RuntimeError, CancelledError, ClosedClientError)):
+        mclab.estimate(square(), 1e12, executor=second)
 
 
 def test_a_slow_block_does_not_let_the_others_pile_up():

@@ -66,6 +66,13 @@ def test_where_early_exercise_never_pays_it_is_the_european_option(market, kind,
     assert e.value == pytest.approx(exact_price(european, market), rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_huge_prices_do_not_decide_a_calls_rule(seed):
+    option, market = Bermudan("call", 100, np.arange(1, 21) / 4), BlackScholes(100, 0.05, 0.8, 0.05)
+    e = price(option, market, 20_000, training=20_000, rng=seed)
+    assert_near(e, lattice(option, market))
+
+
 def test_a_poor_rule_is_low_and_never_high():
     option = Bermudan("put", 40, DATES)
     values = [price(option, MARKET, 500, training=30, rng=s).value for s in range(200)]
@@ -73,11 +80,11 @@ def test_a_poor_rule_is_low_and_never_high():
 
 
 def test_hestons_variance_is_part_of_the_state():
-    """Ikonen and Toivanen's (2008) American put; 50 dates are worth about 0.001 less."""
+    """The price is from QuantLib 1.44's finite differences, on a grid of 180 × 300 × 80."""
     market = finance.Heston(10, 0.1, 0.0625, 5, 0.16, 0.9, 0.1)
-    option, european = Bermudan("put", 10, np.arange(1, 51) / 200), European("put", 10, 0.25)
-    e = price(option, market, control=european, steps=50, rng=0)
-    assert_near(e, 0.5200, also=0.002)
+    option, european = Bermudan("put", 10, np.arange(1, 46) / 180), European("put", 10, 0.25)
+    e = price(option, market, control=european, steps=90, rng=0)
+    assert_near(e, 0.5193)
 
 
 @pytest.mark.parametrize("market", MARKETS)
@@ -85,7 +92,7 @@ def test_no_path_in_the_money_and_any_scale(market):
     options, market = {"n": 3000, "training": 3000, "rng": 0}, MARKETS[market]
     assert price(Bermudan("put", 1, DATES), market, **options).value == 0
     e = price(Bermudan("put", 100, DATES), market, **options)
-    for scale in (1e-6, 1e3, 1e9):
+    for scale in (1e-200, 1e3, 1e200):
         scaled = replace(market, spot=scale * market.spot)
         found = price(Bermudan("put", 100 * scale, DATES), scaled, **options)
         assert (found.value / scale, found.stderr / scale) == pytest.approx((e.value, e.stderr))

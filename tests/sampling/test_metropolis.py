@@ -108,6 +108,18 @@ def test_chains_that_have_not_mixed_get_a_warning(log_density, x0, step_size):
     assert caught[0].filename == __file__
 
 
+def test_a_burn_in_that_was_too_short_gets_a_warning():
+    for seed in range(20):
+        with pytest.warns(RuntimeWarning, match="Raise burn_in|not mixed"):
+            metropolis(bell, np.linspace(0, 50, 100), 500, rng=seed).estimate()
+
+
+def test_a_constant_f_is_judged_by_the_states():
+    assert metropolis(bell, np.zeros(4), 5000, rng=0).estimate(lambda x: x > 99).r_hat < 1.05
+    with pytest.warns(RuntimeWarning, match="have not mixed"):
+        metropolis(bell, [-3, -2], 1000, step_size=0.001, rng=0).estimate(lambda x: x > 0)
+
+
 @pytest.mark.parametrize("steps", [1, 2, 3, 41])
 @pytest.mark.parametrize("count", [1, 3, 25])
 def test_a_short_run_never_claims_no_error(count, steps):

@@ -95,6 +95,22 @@ def test_the_levels_add_up_to_the_finest_scheme_and_the_cost_is_counted():
     assert e.cost == sum(steps)
 
 
+def test_small_corrections_that_grow_are_not_taken_for_convergence():
+    logistic = sde.SDE(lambda t, x: x * (1 - x), 0, 1e-5)
+    e = sde.multilevel(logistic, 15, lambda t, x: x[:, -1], tol=0.02)
+    assert e.value == pytest.approx(1 / (1 + (1e5 - 1) * math.exp(-15)), abs=0.02)
+
+
+def test_corrections_too_rare_for_the_first_samples_are_looked_for():
+    exact = stats.norm.sf((math.log(1.7) - 0.03) / 0.2)
+    runs = [
+        sde.multilevel(SHARE, 1, lambda t, x: x[:, -1] > 170, tol=exact / 10, rng=s, first_steps=2)
+        for s in range(30)
+    ]
+    squares = np.array([(10 * (e.value / exact - 1)) ** 2 for e in runs])
+    assert squares.mean() < 1 + 3 * stats.sem(squares) < 3
+
+
 def test_the_samples_follow_the_best_allocation():
     levels = sde.multilevel(SHARE, 1, call, tol=0.01, rng=0).levels
     ratios = [level.n / math.sqrt(level.variance / level.cost) for level in levels]
