@@ -152,3 +152,12 @@ def values_from(
         raise ValueError(f"{name} returned {got} where {n:,} values were needed. {usage}")
     require_finite(name, values)
     return values.reshape(n)
+
+
+def value_per_row(name: str, function: Callable[[Floats], Any], rows: Floats, usage: str) -> Floats:
+    """Call a reader's function of an array, and insist on one finite number for each row."""
+    n = len(rows)
+    if n > 1 and n in rows.shape[1:]:  # else a sum along the wrong axis would go unnoticed
+        parts = rows[:1], rows[1:]
+        return np.concatenate([value_per_row(name, function, part, usage) for part in parts])
+    return values_from(name, function, (rows,), n, usage)

@@ -127,10 +127,7 @@ class Payoff(Contract):
         return values
 
     def _called(self, prices: Floats) -> Floats:
-        n = len(prices)
-        if n > 1 and n in prices.shape[1:]:  # else a sum along the wrong axis would go unnoticed
-            return np.concatenate([self._called(prices[:1]), self._called(prices[1:])])
-        return _inputs.values_from("the payoff", self.function, (prices,), n, _PAYOFF_USAGE)
+        return _inputs.value_per_row("the payoff", self.function, prices, _PAYOFF_USAGE)
 
 
 def require_contract(name: str, contract: Any) -> Contract:

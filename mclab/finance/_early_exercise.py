@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from mclab.estimation import Estimate, _inputs
-from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.finance import _terms
 from mclab.finance._contracts import Contract, Option
 from mclab.finance._market import Market
 from mclab.finance._paths import Paths
-from mclab.finance._simulation import Simulation, problem_of
+from mclab.finance._simulation import Simulation
 from mclab.variance._independent import Plain
 
 _DEGREE = 5
@@ -100,7 +99,7 @@ class Rule(Contract):
         simulation = Simulation.of(market, [option], Plain(), steps)
         n = _training_paths(training, len(self._later))
         if len(self._later) > 1:
-            self._learn(self._draw(simulation, n, Streams(rng)))
+            self._learn(_training_states(simulation, n, rng))
 
     @property
     def _dates(self) -> Floats:
@@ -108,16 +107,6 @@ class Rule(Contract):
 
     def _require_assets(self, assets: int) -> None:
         self._option._require_assets(assets)
-
-    def _draw(self, simulation: Simulation, n: int, streams: Streams) -> Floats:
-        problem, start = problem_of(simulation.inputs, lambda z: []), 0
-        for seed, size in streams.blocks(n, problem.block_size):
-            block = _states(simulation.paths(problem.draw(seed.stream(), size)))
-            if start == 0:
-                states = np.empty((*block.shape[:2], n))
-            states[:, :, start : start + size] = block
-            start += size
-        return states
 
     def _learn(self, states: Floats) -> None:
         """Backwards in time. `cash` is what each path goes on to get, grown to the last date."""
@@ -166,6 +155,15 @@ def _states(paths: Paths) -> Floats:
     """By date, coordinate and path: the price, and the volatility if that is random."""
     prices = paths.prices[:, :, 0].T
     return np.stack([prices] if paths.vols is None else [prices, paths.vols.T], axis=1)
+
+
+def _training_states(simulation: Simulation, n: int, rng: Any) -> Floats:
+    for columns, paths in simulation.in_blocks(n, rng):
+        block = _states(paths)
+        if columns.start == 0:
+            states = np.empty((*block.shape[:2], n))
+        states[:, :, columns] = block
+    return states
 
 
 def _training_paths(training: Any, dates: int) -> int:

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclab.estimation import Estimate, _inputs, _progress
-from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.estimation._workers import Team
 from mclab.finance._contracts import Contract, Payoff, require_contract
@@ -127,12 +126,9 @@ def paths(
             f"n = {n:,} paths would take {size:.3g} GB, and max_gb is {max_gb:g}. Draw fewer, or"
             " use finance.price with a Payoff, which stores none."
         )
-    prices, source, start = np.empty(shape), Streams(rng), 0
-    problem = problem_of(simulation.inputs, lambda z: [])
+    prices = np.empty(shape)
     with _progress.bar(n, "paths") as progress:
-        for count in problem.blocks(n):
-            drawn = simulation.paths(problem.draw(next(source), count))
-            prices[start : start + count] = drawn.at(record.dates).prices
-            start += count
-            progress.update(count)
+        for rows, drawn in simulation.in_blocks(n, rng):
+            prices[rows] = drawn.at(record.dates).prices
+            progress.update(len(drawn.returns))
     return prices if drawn.several else prices[:, :, 0]

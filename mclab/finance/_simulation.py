@@ -1,13 +1,14 @@
 """Joins a market, contracts and a method into a problem for `mclab.variance`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from mclab.estimation import _inputs
+from mclab.estimation._blocks import Streams
 from mclab.estimation._inputs import Floats
 from mclab.finance._contracts import Contract
 from mclab.finance._market import Market
@@ -61,6 +62,13 @@ class Simulation:
         return Paths(
             self.plan.times, np.broadcast_to(market.spot, assets), none, none, several=several
         )
+
+    def in_blocks(self, n: int, rng: Any) -> Iterator[tuple[slice, Paths]]:
+        """n independent paths, and each block's place among them."""
+        problem, start = problem_of(self.inputs, lambda z: []), 0
+        for seed, size in Streams(rng).blocks(n, problem.block_size):
+            yield slice(start, start + size), self.paths(problem.draw(seed.stream(), size))
+            start += size
 
     def value(self, contract: Contract, paths: Paths) -> Floats:
         """The discounted payoff on each path."""

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from mclab.estimation import _inputs, _progress
 from mclab.estimation._blocks import BLOCK_SIZE, Seed, Streams
 from mclab.estimation._inputs import Floats
@@ -118,19 +116,14 @@ def _sample(
     level, steps, refinement, seed, n = block
 
     def value(noise: Noise) -> Floats:
-        return _values(functional, *paths(model, scheme=scheme, theta=theta, noise=noise))
+        t, x = paths(model, scheme=scheme, theta=theta, noise=noise)
+        return _inputs.value_per_row("functional", lambda x: functional(t.copy(), x), x, _USAGE)
 
     with _progress.silenced():
         noise = Noise(model, t_end, steps, n, rng=seed.stream())
         fine = value(noise)
         gap = fine - value(noise.coarsen(refinement)) if level else fine
     return level, Moments.of(gap), Moments.of(fine)
-
-
-def _values(functional: Any, t: Floats, x: Floats) -> Floats:
-    if len(x) > 1 and len(x) in x.shape[1:]:  # else a sum along the wrong axis would go unnoticed
-        return np.concatenate([_values(functional, t, part) for part in (x[:1], x[1:])])
-    return _inputs.values_from("functional", functional, (t.copy(), x), len(x), _USAGE)
 
 
 def _variance(moments: Moments) -> float:

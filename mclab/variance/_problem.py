@@ -97,17 +97,10 @@ def inside(u: Floats) -> Floats:
     return np.clip(u, _EDGE, 1 - _EDGE)
 
 
-def values_at(name: str, f: Function, points: Floats) -> Floats:
-    """A reader's function at each point, checked."""
-    n, d = points.shape
-    if n == d > 1:  # on a square array, an f that mixes up rows and columns would go unnoticed
-        return np.concatenate([values_at(name, f, points[:1]), values_at(name, f, points[1:])])
-    return _inputs.values_from(name, f, (points,), n, USAGE)
-
-
 def rows_at(functions: dict[str, Function], points: Floats) -> Floats:
     """One row for each function. Each gets its own points, in case it changes them."""
     rows = np.empty((len(functions), len(points)))
     for row, (name, f) in enumerate(functions.items()):
-        rows[row] = values_at(name, f, points if row == len(rows) - 1 else points.copy())
+        own = points if row == len(rows) - 1 else points.copy()
+        rows[row] = _inputs.value_per_row(name, f, own, USAGE)
     return rows
