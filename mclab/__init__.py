@@ -29,14 +29,14 @@ True
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mclab import classroom, estimation, finance, sampling, sde, variance
-from mclab.estimation import Estimate, estimate
-from mclab.variance import integrate
-
 if TYPE_CHECKING:
+    from mclab import estimation, finance, sampling, sde, variance
     from mclab.classroom import check, choice, lab, point, slider, style
+    from mclab.estimation import Estimate, estimate
+    from mclab.variance import integrate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -44,10 +44,17 @@ __all__ = [
     "point", "sampling", "sde", "slider", "style", "variance",
 ]  # fmt: skip
 
+_PARTS = ("classroom", "estimation", "finance", "sampling", "sde", "variance")
+_PART_OF = {"Estimate": "estimation", "estimate": "estimation", "integrate": "variance"}
+
 
 def __getattr__(name: str) -> object:
-    if name in classroom.__all__:  # these are loaded on first use
-        return getattr(classroom, name)
+    """Load on first use, so that the command and Jupyter's server never pay for SciPy."""
+    if name in _PARTS:
+        return import_module(f"{__name__}.{name}")
+    if name in __all__:
+        part = import_module(f"{__name__}.{_PART_OF.get(name, 'classroom')}")
+        return getattr(part, name)
     raise AttributeError(f"module 'mclab' has no attribute {name!r}")
 
 

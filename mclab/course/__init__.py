@@ -3,6 +3,7 @@
     _cli        the command line
     _copy       `copy`: brings a reader's folder up to this edition, and loses nothing
     _server     `open` and `present`: JupyterLab and the slides
+    _stills     what any Jupyter server does when it saves a lab
     _book       `export`: the static book
     _refresh    `refresh`: runs a notebook, and stores its outputs clean
 
