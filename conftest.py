@@ -1,14 +1,12 @@
 import matplotlib
 import pytest
-from hypothesis import settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-settings.load_profile("seeded")
 collect_ignore = ["tests/notebooks/answers"]  # these run only in their chapters
 
 
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="also run the slow repeats")
+    parser.addoption("--firefox", action="store_true", help="use it in place of Chromium")
 
 
 def pytest_configure(config):

@@ -1,12 +1,13 @@
 """Starts Jupyter on the reader's copy, for JupyterLab and for the slides.
 
 The server loads this module as an extension, by its name in `jupyter_config`. The extension reads
-notebooks as the other commands do, keeps the labs' stills when the reader saves, and sets up Voilà,
-which runs a notebook as slides in the same server and behind the same token.
+notebooks as the other commands do, and sets up Voilà, which runs a notebook as slides in the same
+server and behind the same token.
 """
 
 from __future__ import annotations
 
+import asyncio
 import base64
 import os
 from contextlib import suppress
@@ -17,6 +18,7 @@ from urllib.parse import quote
 
 import jinja2
 import nbformat
+from jupyter_core.utils import ensure_async
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.largefilemanager import AsyncLargeFileManager
 from jupyterlab.labapp import LabApp
@@ -25,7 +27,7 @@ from tornado.web import HTTPError, RequestHandler
 from traitlets.config import Config
 
 from mclab.course._chapters import chapters
-from mclab.course._files import WIDGET_VIEW, CourseError, is_lab, outputs, parse_notebook
+from mclab.course._files import CourseError, parse_notebook
 
 if TYPE_CHECKING:
     from nbconvert import HTMLExporter
@@ -37,6 +39,9 @@ if TYPE_CHECKING:
 _CONFIG = Path(__file__).parent / "jupyter_config"
 # Here Voilà finds our template for slides.
 _DATA = Path(__file__).parent / "jupyter_data"
+# Long enough for a slow page to connect to its kernel, or to reconnect after the laptop has slept.
+_DESERTED_SECONDS = 45
+_watchers: set[asyncio.Task[None]] = set()  # the event loop itself would let a task be collected
 
 
 def open_course(folder: Path, options: list[str], slides: str | None = None) -> None:
@@ -63,17 +68,10 @@ def _link_jupyter_server_extension(server: ServerApp) -> None:
 
 
 def _load_jupyter_server_extension(server: ServerApp) -> None:
-    server.contents_manager.register_pre_save_hook(_keep_stills)
+    """Jupyter insists on this hook, though the one above has done all the work."""
 
 
-# Saving and opening
-
-
-def _keep_stills(model: dict[str, Any], **_context: object) -> None:
-    """Drop each lab's widget. It dies with its kernel, and would reopen as "model not found"."""
-    if model.get("type") == "notebook":
-        for output in filter(is_lab, outputs(model["content"])):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+# Opening
 
 
 class ContentsManager(AsyncLargeFileManager):
@@ -112,6 +110,7 @@ class ContentsManager(AsyncLargeFileManager):
 
 
 def _slide_settings() -> Config:
+    filters = {"markdown2html": _markdown_to_html, "stop_when_deserted": _stop_when_deserted}
     return Config(
         VoilaConfiguration={
             "template": "mclab",
@@ -120,7 +119,7 @@ def _slide_settings() -> Config:
             "prelaunch_hook": _before_running,
         },
         VoilaExecutor={"allow_errors": True},  # one bad cell must not end a lecture
-        VoilaExporter={"filters": {"markdown2html": _markdown_to_html}},
+        VoilaExporter={"filters": filters},
     )
 
 
@@ -128,6 +127,25 @@ def _before_running(request: RequestHandler, notebook: NotebookNode, cwd: str) -
     _ = request.xsrf_token  # sets the cookie that a closing page needs to stop its kernel
     if not notebook.cells:
         notebook.cells.append(nbformat.v4.new_markdown_cell("This notebook has no cells."))
+
+
+def _stop_when_deserted(kernel_id: str) -> str:
+    """The template calls this once the chapter has run. It adds nothing to the page."""
+    watcher = asyncio.create_task(_watch(ServerApp.instance().kernel_manager, kernel_id))
+    _watchers.add(watcher)
+    watcher.add_done_callback(_watchers.discard)
+    return ""
+
+
+async def _watch(kernels: Any, kernel_id: str) -> None:
+    """A page stops its own kernel as it goes. This is for one that crashed, or never arrived."""
+    seconds_alone = 0
+    while kernel_id in kernels:
+        seconds_alone = 0 if kernels.kernel_model(kernel_id)["connections"] else seconds_alone + 1
+        if seconds_alone > _DESERTED_SECONDS:
+            await ensure_async(kernels.shutdown_kernel(kernel_id))
+            return
+        await asyncio.sleep(1)
 
 
 @jinja2.pass_context

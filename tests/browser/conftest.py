@@ -17,21 +17,25 @@ def pytest_generate_tests(metafunc):
 
 
 @pytest.fixture(scope="session")
-def _chromium_is_there():
+def launch(pytestconfig):
+    if pytestconfig.getoption("firefox"):
+        assert jupyter.FIREFOX, "Firefox is not on PATH; .ci/firefox shows how to get it"
+        return jupyter.firefox
     if jupyter.CHROMIUM is None:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the browser tests need chromium on PATH (on Debian: apt-get install chromium)")
+    return jupyter.chromium
 
 
 # Not for the whole session: Playwright's event loop would get in the way of later tests.
 @pytest.fixture(scope="module")
-def browser(_chromium_is_there):
-    with jupyter.chromium() as running:
+def browser(launch):
+    with launch() as running:
         yield running
 
 
 @pytest.fixture(scope="module")
-def server(_chromium_is_there, tmp_path_factory):
+def server(launch, tmp_path_factory):
     with jupyter.serving(tmp_path_factory.mktemp("jupyter")) as running:
         yield running
 
@@ -59,5 +63,4 @@ def present(browser, server):
 
     yield present
     for slides in shown:
-        slides.page.goto("about:blank")  # leaving the page stops its kernel
-        slides.page.close()
+        slides.page.context.close()

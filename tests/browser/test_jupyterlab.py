@@ -1,7 +1,6 @@
 """The course in real JupyterLab, with the network unplugged."""
 
 import re
-from contextlib import suppress
 from urllib.parse import unquote
 
 import nbformat
@@ -12,15 +11,8 @@ from mclab.course._files import is_lab
 from mclab.course._record import Fingerprint
 from tests.support.book import CHAPTERS, GLOSSARY, notebook_of, read
 from tests.support.jupyter import MATHS_ERRORS, UNRENDERED
+from tests.support.labs import CLIPPED, ERRORS, use_every_slider
 
-ERRORS = "[data-mime-type$='stderr'], [data-mime-type$='error'], .jupyter-widgets-error-widget"
-# Maths is a little wider until its fonts have loaded. Asking for a layout starts them loading.
-CLIPPED = """async lab => {
-  lab.getBoundingClientRect();
-  await document.fonts.ready;
-  return [...lab.querySelectorAll('.widget-label, .widget-readout')]
-    .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent);
-}"""
 CELLS_TO_FIRST_LAB = 4  # the opening, the experiment, the question and the lab
 FRAGILE = r"""
 import mclab
@@ -49,32 +41,6 @@ def test_a_chapter_reads_before_running_and_every_slider_is_live_after(open_tab,
             use_every_slider(tab, cell.locator(".mclab-lab"))
         expect(cell.locator(ERRORS)).to_have_count(0)
     assert tab.remote_requests == []
-
-
-def use_every_slider(tab, lab):
-    picture = lab.locator("img")
-    expect(picture).to_be_visible()
-    first, height = picture.get_attribute("src"), lab.bounding_box()["height"]
-    handles = lab.locator(".noUi-handle").all()
-    assert handles and lab.evaluate(CLIPPED) == []
-    for handle in handles:
-        at_the_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
-        tab.drag(handle, 0 if at_the_top else 1)
-        expect(picture).not_to_have_attribute("src", first)  # while the button is still down
-        tab.page.mouse.up()
-        assert lab.bounding_box()["height"] == pytest.approx(height, abs=2)
-        reset(lab, first)
-    expect(lab.get_by_role("alert")).to_have_count(0)
-
-
-def reset(lab, first_picture):
-    # ipywidgets holds a slider's last move while the kernel is busy, so a click can overtake it.
-    for patience in (5_000, 60_000):
-        lab.get_by_role("button", name="Reset").click()
-        with suppress(AssertionError):
-            expect(lab.locator("img")).to_have_attribute("src", first_picture, timeout=patience)
-            return
-    pytest.fail("Reset did not bring the first picture back")
 
 
 def test_the_first_lab_starts_from_the_keyboard_and_fits_a_small_screen(open_tab):

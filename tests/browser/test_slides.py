@@ -1,8 +1,6 @@
 """`mclab present` on a projector of 1280 × 720, with the network unplugged."""
 
 import base64
-import json
-import time
 
 import nbformat
 from PIL import Image
@@ -78,7 +76,7 @@ def test_the_keys_of_a_lecture(present):
     expect(slides.body).to_be_in_viewport(ratio=0.99)
 
 
-def test_a_lecturers_own_notebook_and_no_kernel_left_behind(present, server):
+def test_a_lecturers_own_notebook(present, server):
     lab = "import mclab\n@mclab.lab(law=['new', 'old'])\ndef menu(ax, rng, law='new'): return law"
     notebook = notebook_of(lab, "pass")
     notebook.cells[1] = nbformat.v4.new_markdown_cell(
@@ -99,13 +97,6 @@ def test_a_lecturers_own_notebook_and_no_kernel_left_behind(present, server):
     for alt in ("A square.", "Pasted."):
         expect(slides.body.get_by_alt_text(alt)).to_have_js_property("naturalWidth", 30)
     expect(slides.page.locator(".mclab-numbers")).to_have_text("old")
-
-    kernel = json.loads(slides.page.locator("#jupyter-config-data").text_content())["kernelId"]
-    slides.page.goto("about:blank")
-    deadline = time.monotonic() + 60
-    while kernel in server.get("api/kernels").read().decode():
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
 
 
 def test_a_failing_cell_ends_no_lecture_and_overflow_is_noticed(present, server):

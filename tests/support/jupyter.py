@@ -1,5 +1,6 @@
-"""Real JupyterLab, started by the mclab command and driven through Chromium."""
+"""Real JupyterLab, started by the mclab command and driven through Chromium or Firefox."""
 
+import json
 import os
 import secrets
 import shutil
@@ -17,6 +18,7 @@ from playwright.sync_api import sync_playwright
 
 _BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
 CHROMIUM = next(filter(None, map(shutil.which, _BROWSERS)), None)
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 # The text around any dollar sign or backslash that MathJax has left in an element.
 UNRENDERED = """element => {
   const copy = element.cloneNode(true);
@@ -39,13 +41,17 @@ class Server:
     def get(self, path):
         return _NO_PROXY.open(self.url(path), timeout=30)
 
+    def sign_in(self, page):
+        """The token in each address is enough."""
+
+    def kernels(self):
+        return {kernel["id"] for kernel in json.load(self.get("api/kernels"))}
+
 
 @contextmanager
 def serving(scratch, command=(sys.executable, "-m", "mclab"), name="course", verb=("open",)):
     """`mclab open`, or another `verb`, on loopback, with Jupyter's own files kept in `scratch`."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     server = Server(scratch / name, f"http://127.0.0.1:{port}", secrets.token_hex(16))
     kinds = ["JUPYTER_CONFIG", "JUPYTER_DATA", "JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES"]
     own_files = {f"{kind}_DIR": str(scratch / kind.lower()) for kind in kinds}
@@ -53,22 +59,28 @@ def serving(scratch, command=(sys.executable, "-m", "mclab"), name="course", ver
     options.append("--JupyterNotebookApp.expose_app_in_browser=True")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
+    environment = own_files | {"JUPYTER_TOKEN": server.token}
+    with running([*command, *verb, server.folder, *options], scratch, environment, server):
+        yield server
+
+
+@contextmanager
+def running(command, scratch, environment, server):
+    """A server's process, from when it answers. It logs to `server.log` in `scratch`."""
     log = scratch / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, *verb, server.folder, *options],
-            env=os.environ | own_files | {"JUPYTER_TOKEN": server.token},
+            command,
+            env=os.environ | environment,
             cwd=scratch,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
         )
     try:
-        deadline = time.monotonic() + 120
-        while not _answers(server):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
-        yield server
+        wait_until(lambda: _answers(server) or process.poll() is not None)
+        assert _answers(server), log.read_text("utf-8")
+        yield
     finally:
         process.terminate()
         try:
@@ -76,6 +88,19 @@ def serving(scratch, command=(sys.executable, "-m", "mclab"), name="course", ver
         except subprocess.TimeoutExpired:  # stopped in mid-request, Jupyter can wait on a thread
             process.kill()
             process.wait()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"nothing happened in {seconds} seconds"
+        time.sleep(0.2)
 
 
 def _answers(server):
@@ -91,6 +116,18 @@ def chromium():
     with sync_playwright() as playwright:
         unplugged = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[unplugged])
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def firefox():
+    """The system's own Firefox, which Playwright drives by WebDriver BiDi."""
+    with sync_playwright() as playwright:
+        unplugged = {"network.dns.disabled": True}
+        browser = playwright.firefox.launch(
+            channel="moz-firefox", executable_path=FIREFOX, firefox_user_prefs=unplugged
+        )
         yield browser
         browser.close()
 
@@ -124,6 +161,7 @@ class Tab(Window):
         super().__init__(browser, size)
         place = "notebooks" if notebook_7 else f"lab/workspaces/{secrets.token_hex(4)}/tree"
         self._url = server.url(f"{place}/{name}")
+        server.sign_in(self.page)
         self.load()
 
     def load(self):
@@ -141,6 +179,13 @@ class Tab(Window):
 
     def run_all(self):
         self.command("notebook:run-all-cells")
+
+    def type_in_cell(self, index, source):
+        self.page.evaluate(
+            """([index, source]) => jupyterapp.shell.currentWidget.model
+                .sharedModel.cells[index].setSource(source)""",
+            [index, source],
+        )
 
     def cells(self):
         """Each cell in turn, scrolled into view: JupyterLab renders only what is near."""

@@ -1,5 +1,7 @@
 """A notebook shown by `mclab present`, on a projector of 1280 × 720."""
 
+import json
+
 from playwright.sync_api import expect
 
 from tests.support.jupyter import Window
@@ -20,6 +22,10 @@ MEASURE = """async body => {
 }"""
 
 
+def kernel_of(page):
+    return json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
+
+
 class Slides(Window):
     def __init__(self, browser, server, name, labs, fragment=""):
         super().__init__(browser, (1280, 720))
@@ -30,6 +36,10 @@ class Slides(Window):
         self.position = self.page.locator("#position")
         self.count = self.page.locator(".slide").count()
         self.press = self.page.keyboard.press
+
+    @property
+    def kernel(self):
+        return kernel_of(self.page)
 
     def faults(self):
         found = self.body.evaluate(MEASURE)

@@ -68,6 +68,15 @@
     stage.style.scale = Math.min(...scales);
   }
 
+  const speakerPage = new URL("speaker.html", document.currentScript.src);
+  function openSpeakersView() {
+    // By its name, we find the window that was opened before this page was reloaded.
+    const view = open("", "mclab-speaker", "popup,width=1200,height=720");
+    if (!view) return alert("Allow pop-up windows for this page, and press S again.");
+    if (view.location.href === "about:blank") view.location = speakerPage;
+    view.focus();
+  }
+
   const toggle = (view) => {
     if (!byId(view).disabled) stage.dataset.view = stage.dataset.view === view ? "" : view;
   };
@@ -76,6 +85,7 @@
     forward: () => show(current + 1),
     notes: () => toggle("notes"),
     code: () => toggle("code"),
+    speaker: openSpeakersView,
     "full-screen": () =>
       document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen(),
   };
@@ -83,7 +93,7 @@
     ArrowLeft: actions.back, PageUp: actions.back,
     ArrowRight: actions.forward, PageDown: actions.forward, " ": actions.forward,
     Home: () => show(0), End: () => show(Infinity),
-    n: actions.notes, c: actions.code, f: actions["full-screen"],
+    n: actions.notes, c: actions.code, s: actions.speaker, f: actions["full-screen"],
     Escape: () => { document.activeElement.blur(); stage.dataset.view = ""; },
   };
 

@@ -1,0 +1,6 @@
+"""Settings for these tests alone. The notebooks, as tests, need nothing but nbval."""
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
