@@ -6,16 +6,19 @@ python run.py ARGUMENTS     anything else goes to the mclab command: try --help
 """
 
 import hashlib
+import io
 import os
 import re
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+ON_WINDOWS = os.name == "nt"
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if ON_WINDOWS else "bin/python")
 STAMP = ENVIRONMENT / "mclab-installed"
 
 # What pip prints when a version cannot be had for this Python, and when it may be had later.
@@ -27,6 +30,9 @@ PASSING_TROUBLE = re.compile(
     r"Retrying \(|Max retries|Connection\w*Error|timed out|HTTP error|Could not fetch URL"
     "|from versions: none|No space left"
 )
+FILE_IN_USE = re.compile(r"\[WinError (5|32)\]")  # Windows cannot replace a file that is in use
+# Windows allows a path 259 characters, and those in .venv add about 160 to this folder's.
+LONGEST_ROOT_ON_WINDOWS = 90
 
 
 def fingerprint() -> str:
@@ -58,6 +64,26 @@ def has_no_build(pip_output: str) -> bool:
     return bool(NO_BUILD.search(pip_output)) and not PASSING_TROUBLE.search(pip_output)
 
 
+def windows_allows_long_paths() -> bool:
+    if sys.platform == "win32":
+        import winreg
+
+        settings = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, settings) as key:
+            return winreg.QueryValueEx(key, "LongPathsEnabled")[0] == 1
+    return False
+
+
+def check_folder_suits_windows() -> None:
+    """Either fault would otherwise show only minutes later, with no hint of its cause."""
+    advice = "Move this folder to a place such as C:\\mclab, and run this again."
+    if len(str(ROOT)) > LONGEST_ROOT_ON_WINDOWS and not windows_allows_long_paths():
+        sys.exit(f"run.py: the path {ROOT} is too long for Windows to install in. {advice}")
+    # pip notes the path in UTF-8, and these Pythons read the note in the system's code page.
+    if not str(ROOT).isascii() and sys.version_info < (3, 12, 4):
+        sys.exit(f"run.py: before 3.12.4, Python on Windows misreads the path {ROOT}. {advice}")
+
+
 def install(extra: str) -> bool:
     """Install the pinned versions, or else the newest if the pins have no build for this Python."""
     newest = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
@@ -67,6 +93,8 @@ def install(extra: str) -> bool:
     pinned = [*newest, "--constraint", "constraints.txt"]
 
     succeeded, output = run(*pinned)
+    if not succeeded and FILE_IN_USE.search(output):
+        sys.exit("run.py: a file in .venv is in use. Stop any running mclab, and run this again.")
     if succeeded or not has_no_build(output):
         return succeeded
     # pip says much the same when the index does not answer. So see that it does, and ask again.
@@ -86,6 +114,8 @@ def set_up(extra: str = "book") -> None:
     done = [f"{fingerprint()} {enough}" for enough in (extra, "test")]
     if PYTHON.exists() and STAMP.exists() and STAMP.read_text() in done:
         return
+    if ON_WINDOWS:
+        check_folder_suits_windows()
     what = "mclab and its test tools" if extra == "test" else "mclab"
     print(f"Installing {what}. This needs the network once, and takes a minute or two.", flush=True)
     has_pip = PYTHON.exists() and run(PYTHON, "-c", "import pip")[0]
@@ -100,6 +130,8 @@ def set_up(extra: str = "book") -> None:
 
 
 def main(arguments: "list[str]") -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # its code page may lack pip's characters
     set_up("test" if arguments[:1] == ["test"] else "book")
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
@@ -107,7 +139,7 @@ def main(arguments: "list[str]") -> int:
         command = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "loadgroup", *arguments[1:]]
     else:
         command = [str(PYTHON), "-m", "mclab", *arguments]
-    if os.name != "nt":
+    if not ON_WINDOWS:
         os.execv(PYTHON, command)
     # Windows has no true exec. Ctrl-C reaches the child too, so we only wait for it.
     signal.signal(signal.SIGINT, lambda *_: None)

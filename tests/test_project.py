@@ -4,7 +4,11 @@ import importlib.util
 import re
 import subprocess
 import sys
+import sysconfig
 import tomllib
+from contextlib import nullcontext
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -21,8 +25,13 @@ EXTRAS.remove("mclab[book]")
 def test_the_conda_environment_is_in_step_with_pyproject():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text())
     *packages, from_pip = environment["dependencies"]
-    nbval = next(line for line in EXTRAS if line.startswith("nbval"))
-    expected = {*PROJECT["dependencies"], nbval, "pip", f"python{PROJECT['requires-python']}"}
+    for_notebooks = [line for line in EXTRAS if Requirement(line).name in ("nbval", "pytest")]
+    expected = {
+        *PROJECT["dependencies"],
+        *for_notebooks,
+        "pip",
+        f"python{PROJECT['requires-python']}",
+    }
     assert set(packages) == expected
     assert from_pip == {"pip": ["--editable ."]} and environment["channels"][0] == "conda-forge"
 
@@ -34,9 +43,15 @@ def test_every_requirement_is_pinned_within_its_range():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
+def test_the_notebooks_need_no_test_tool_that_the_conda_environment_lacks():
+    imports = set(re.findall(r"^(?:import|from) (\w+)", (ROOT / "conftest.py").read_text(), re.M))
+    assert imports <= {"matplotlib", "pytest"}
+
+
 def test_importing_loads_no_plotting_and_changes_no_settings():
     code = """
-import sys, mclab
+import sys, mclab.course._stills
+assert not {"numpy", "scipy"} & set(sys.modules), "every Jupyter server would pay for these"
 mclab.integrate(lambda x: x, (0, 1), n=10)
 assert not {"matplotlib", "ipywidgets"} & set(sys.modules)
 import matplotlib
@@ -111,3 +126,34 @@ class TestSetUp:
         script.set_up()
         assert script.installs[-1] == "unpinned" and script.STAMP.exists()
         assert "Trying the newest" in capsys.readouterr().out
+
+    def test_a_file_in_use_is_not_blamed_on_the_network(self, script):
+        script.answers = [(False, "OSError: [WinError 32] The process cannot access the file")]
+        with pytest.raises(SystemExit, match="Stop any running mclab"):
+            script.set_up()
+
+    @pytest.mark.parametrize(
+        ("name", "python", "long_paths", "complaint"),
+        [
+            ("x" * 90, (3, 13, 0), False, "too long"),
+            ("x" * 90, (3, 13, 0), True, None),
+            ("José", (3, 12, 3), False, "misreads"),
+            ("José", (3, 12, 4), False, None),
+            ("Jose", (3, 11, 0), False, None),
+        ],
+    )
+    def test_a_folder_that_windows_cannot_install_in_is_refused_at_once(
+        self, script, name, python, long_paths, complaint
+    ):
+        script.ON_WINDOWS, script.ROOT = True, Path("C:/", name)
+        script.fingerprint = lambda: "the same"
+        script.windows_allows_long_paths = lambda: long_paths
+        script.sys = SimpleNamespace(**vars(sys) | {"version_info": python})
+        with pytest.raises(SystemExit, match=complaint) if complaint else nullcontext():
+            script.set_up()
+        assert bool(script.installs) == (complaint is None)
+
+    def test_every_installed_file_fits_under_the_longest_root_that_windows_is_allowed(self, script):
+        packages = Path(sysconfig.get_path("purelib"))
+        deepest = max(len(str(path.relative_to(packages))) for path in packages.rglob("*"))
+        assert script.LONGEST_ROOT_ON_WINDOWS + len("/.venv/Lib/site-packages/") + deepest < 260

@@ -38,7 +38,7 @@ def export_book(folder: Path, *, solutions: bool = True) -> None:
         )
     try:
         earlier = _earlier_export(folder)
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             _write_sources(Path(scratch, "source"), solutions)
             _deliver(_build(Path(scratch)), folder, earlier)
     except OSError as error:
@@ -111,6 +111,7 @@ def _build(scratch: Path) -> Path:
     command += ["-D", f"release={mclab.__version__}", "-d", "cache", "source", "built/html"]
     # Sphinx imports mclab for its docstrings, and must find this one, installed or not.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    environment["PYTHONIOENCODING"] = "utf-8"
     result = subprocess.run(
         command,
         cwd=scratch,

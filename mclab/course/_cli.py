@@ -6,6 +6,7 @@ A command imports Jupyter or nbclient only when it runs: they are slow to load.
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 from pathlib import Path
@@ -20,6 +21,9 @@ _DEFAULT_FOLDER = "~/mclab-course"
 
 def main(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows gives a pipe or a log file an old code page, which may lack a path's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = sys.argv[1:] if arguments is None else arguments
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words = ["open", *words]

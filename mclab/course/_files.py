@@ -13,8 +13,9 @@ import secrets
 import shutil
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:  # nbformat is slow to load, and `mclab --help` does without i
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _DRAFTS = ".*." + "[0-9a-f]" * 8 + ".part"  # the names that `write_whole` gives its drafts
+_WAITS_FOR_A_FILE = (0.05, 0.1, 0.2, 0.5, 1.0)  # seconds
 
 
 class CourseError(Exception):
@@ -145,28 +147,27 @@ def write_whole(path: Path, content: bytes, *, replacing: bytes | None = None) -
             os.fsync(file.fileno())
         if path.exists():
             copy_permissions(path, draft)
-        if replacing is not None:
-            _require_unchanged(path, replacing)
-        os.replace(draft, path)
+        _once_free(path, replacing, lambda: os.replace(draft, path))
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone if all went well, and `locked` clears any that stay
+            draft.unlink()
     flush(path.parent)
 
 
 def remove(path: Path, *, holding: bytes) -> None:
     """Delete a file, which must still hold what we read from it."""
     require_writable(path.parent)
-    _require_unchanged(path, holding)
-    path.unlink()
+    _once_free(path, holding, path.unlink)
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Wait for any other mclab that works in this folder, then clear what a crash left there."""
-    with _opened(folder) as descriptor:
-        if sys.platform != "win32":
+    with ExitStack() as stack:
+        if sys.platform != "win32":  # which cannot open a folder, and so cannot lock one
             import fcntl
 
+            descriptor = stack.enter_context(_opened(folder))
             with suppress(OSError):  # some network drives have no locks
                 fcntl.flock(descriptor, fcntl.LOCK_EX)
         for draft in [*folder.glob(_DRAFTS), *folder.glob(f"*/{_DRAFTS}")]:
@@ -177,8 +178,9 @@ def locked(folder: Path) -> Iterator[None]:
 
 def flush(folder: Path) -> None:
     """Wait until the folder's list of names is on the disk."""
-    with _opened(folder) as descriptor, suppress(OSError):  # not every file system can
-        os.fsync(descriptor)
+    if sys.platform != "win32":
+        with _opened(folder) as descriptor, suppress(OSError):  # not every file system can
+            os.fsync(descriptor)
 
 
 def copy_permissions(source: Path, target: Path) -> None:
@@ -205,17 +207,25 @@ def require_writable(path: Path) -> None:
         raise PermissionError(errno.EACCES, f"{path.resolve().name} is read-only")
 
 
-def _require_unchanged(path: Path, content: bytes) -> None:
-    if not path.exists() or path.read_bytes() != content:
-        raise ChangedMeanwhile(path)
+def _once_free(path: Path, content: bytes | None, change: Callable[[], None]) -> None:
+    """Replace or delete a file, which must still hold `content` if that is given.
+
+    Windows refuses while any program has the file open, as a virus scanner does for a moment.
+    """
+    for wait in _WAITS_FOR_A_FILE:
+        try:
+            if content is not None and (not path.exists() or path.read_bytes() != content):
+                raise ChangedMeanwhile(path)
+            return change()
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            time.sleep(wait)
+    raise PermissionError(errno.EACCES, f"{path.name} is read-only, or open in another program")
 
 
 @contextmanager
 def _opened(folder: Path) -> Iterator[int]:
-    """The folder's file descriptor. Windows has none to give, and gets one that is not valid."""
-    if sys.platform == "win32":
-        yield -1
-        return
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         yield descriptor

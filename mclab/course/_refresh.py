@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -139,7 +139,8 @@ def _local_paths(folder: Path) -> re.Pattern[str]:
     package = Path(__file__).parents[2]
     places = [folder, package, Path(sys.prefix), Path(sys.base_prefix), Path.home()]
     places.append(Path(tempfile.gettempdir()))
-    names = sorted({str(p) for p in places if p != p.parent}, key=len, reverse=True)
+    spellings = {name for place in places if place != place.parent for name in _spellings(place)}
+    names = sorted(spellings, key=len, reverse=True)
     return re.compile(
         rf"""
         (?P<remote> \b(?!file:)[a-z][a-z0-9+]{{0,15}}://[^\s"'<>]+    # a URL
@@ -151,3 +152,8 @@ def _local_paths(folder: Path) -> re.Pattern[str]:
         """,
         re.VERBOSE,
     )
+
+
+def _spellings(path: PurePath) -> set[str]:
+    """On Windows, the `repr` of a path turns its backslashes, and that of a string doubles them."""
+    return {str(path), path.as_posix(), str(path).replace("\\", "\\\\")}
