@@ -8,18 +8,20 @@ dependencies:
   - anywidget>=0.9.13
   - cloudpickle>=3.0
   - ipykernel>=6.29
-  - ipywidgets>=7.7,<9
+  - ipywidgets>=8.1,<9
   - jupyterlab>=4.2
   - matplotlib>=3.9,<3.12
   - nbclient>=0.10
   - nbformat>=5.10
-  - nbval>=0.11
   - numpy>=2.0
   - pillow>=10.3
   - scipy>=1.15
   - sympy>=1.13
   - tqdm>=4.66
-  - voila>=0.5.13,<0.6
+  - voila>=0.5.11,<0.6
+  # For `pytest --nbval notebooks`
+  - nbval>=0.11
+  - pytest>=8.2
   - pip
   - pip:
       - --editable .

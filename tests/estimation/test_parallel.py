@@ -7,10 +7,10 @@ import time
 import tracemalloc
 from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 
+import distributed
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from distributed.client import ClosedClientError
 from scipy import stats
 
 import mclab
@@ -126,7 +126,8 @@ def test_numpys_error_settings_reach_the_workers(team):
 def test_closing_the_client_ends_the_run(client):
     second = Client(client.cluster, set_as_default=False)
     threading.Timer(0.5, second.close).start()
-    with pytest.raises((RuntimeError, CancelledError, ClosedClientError)):
+    closed = getattr(distributed.client, "ClosedClientError", Exception)  # older Dask has no name
+    with pytest.raises((RuntimeError, CancelledError, closed)):
         mclab.estimate(square(), 1e12, executor=second)
 
 
