@@ -13,6 +13,10 @@ DELAY_SECONDS = 2.0
 _silenced = ContextVar("silenced", default=False)
 
 
+class _Bar(tqdm):
+    monitor_interval = 0  # or tqdm starts a thread, and warns in a browser that it cannot
+
+
 @contextmanager
 def no_progress_bar() -> Iterator[None]:
     """Show no bar inside this block."""
@@ -29,8 +33,8 @@ def progress_bar(total: int, unit: str = "samples") -> tqdm:
     unwatched = "PYTEST_VERSION" in os.environ or "VOILA_KERNEL_ID" in os.environ
     hidden = _silenced.get() or unwatched or os.environ.get(SWITCH) == "0"
     # Jupyter shows stderr in red, like an error, and keeps a red band after the bar has gone.
-    in_jupyter = type(sys.stdout).__module__.startswith("ipykernel")
-    return tqdm(
+    in_jupyter = type(sys.stdout).__module__.startswith(("ipykernel", "pyodide_kernel"))
+    return _Bar(
         total=total,
         file=sys.stdout if in_jupyter else sys.stderr,
         unit=f" {unit}",

@@ -29,6 +29,7 @@ _ASSUMED_WORKERS = 8  # an Executor does not say how many it has
 # Quick blocks travel together, since a task costs a cluster some milliseconds.
 _SECONDS_PER_TASK = 0.1
 _MOST_BLOCKS_PER_TASK = 256
+_HAS_THREADS = sys.platform != "emscripten"  # which is Python in a browser
 _this_thread = threading.local()
 
 
@@ -62,6 +63,8 @@ class WorkerPool:
                 f" {executor!r:.60}. For threads on this machine, pass workers=2."
             )
         workers = arguments.count("workers", workers)
+        if not _HAS_THREADS and (executor is None or isinstance(executor, ThreadPoolExecutor)):
+            return cls()  # the result has the same bits on one thread
         if executor is not None and workers == 1:
             workers = _ASSUMED_WORKERS
         return cls(workers, executor, client)

@@ -86,7 +86,7 @@ def follow_data(panel: Axes, name: str) -> bool:
     return True
 
 
-def _has_default_settings(panel: Axes, name: str) -> bool:
+def _has_default_settings(panel: Any, name: str) -> bool:
     """Any wish of the lab's about this axis, such as ticks or margins, is left to Matplotlib."""
     if panel.name != "rectilinear":
         return False
@@ -95,7 +95,7 @@ def _has_default_settings(panel: Axes, name: str) -> bool:
         axis.get_scale() in ("linear", "log")
         and not axis.have_units()
         and not isinstance(axis.get_major_locator(), FixedLocator)
-        and getattr(panel, f"get_{name}margin")() == matplotlib.rcParams["axes.xmargin"]
+        and panel.margins()["xy".index(name)] == matplotlib.rcParams["axes.xmargin"]
         and len(getattr(panel, f"get_shared_{name}_axes")().get_siblings(panel)) == 1
         and panel.get_adjustable() == "box"
     )

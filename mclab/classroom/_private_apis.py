@@ -1,6 +1,6 @@
 """All that labs use of other libraries' private or undocumented parts, and why.
 
-Each item is known to work on Matplotlib 3.9 to 3.11, and has a test in
+Each item is known to work on Matplotlib 3.8 to 3.11, and has a test in
 `tests/classroom/test_private_apis.py` that fails if Matplotlib changes it.
 
 One more cannot live in Python. `page.js` and `lab.css` find the parts of a control by their CSS

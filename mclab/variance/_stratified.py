@@ -69,7 +69,8 @@ class StratifiedSample:
         strata = slice(first, last + 1)
         ends = self._ends[strata]
         starts = ends - self._counts[strata]
-        return strata, np.minimum(ends, start + n) - np.maximum(starts, start)
+        sizes = np.minimum(ends, start + n) - np.maximum(starts, start)
+        return strata, sizes.astype(np.intp)  # in a browser, NumPy refuses counts of 64 bits
 
     def add(self, rows: Floats) -> None:
         strata, sizes = self.strata_of(self._taken, rows.shape[1])
@@ -91,7 +92,7 @@ class StratifiedSample:
             self._terms.append((self._factors[j] * moments.squares, moments.scale))
 
     def _add_whole(self, strata: slice, rows: Floats) -> None:
-        counts = self._counts[strata]
+        counts = self._counts[strata].astype(np.intp)
         starts = np.cumsum(counts) - counts
         scale = RunningMoments.scale_for(np.maximum(-rows.min(axis=1), rows.max(axis=1)))
         y = rows * (1 / scale[:, None])

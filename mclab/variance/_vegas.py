@@ -36,7 +36,7 @@ def _through_the_grid(f: Integrand, edges: Floats, y: Floats) -> tuple[Floats, I
     d = len(edges)
     bins = edges.shape[1] - 1
     position = y * bins
-    index = np.minimum(position.astype(np.int64), bins - 1)
+    index = np.minimum(position.astype(np.intp), bins - 1)
     position -= index
     index += bins * np.arange(d)
     widths = np.diff(edges).ravel()[index]
