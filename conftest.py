@@ -6,6 +6,10 @@ collect_ignore = ["tests/notebooks/answers"]  # these run only in their chapters
 
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="also run the slow repeats")
+    parser.addoption(
+        "--every-chapter", action="store_true", help="sweep the labs and exercises of them all"
+    )
+    parser.addoption("--pyodide", metavar="PATH", help="its release, for the live book's tests")
     parser.addoption("--firefox", action="store_true", help="use it in place of Chromium")
 
 

@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if ON_WINDOWS else "bin/python")
 STAMP = ENVIRONMENT / "mclab-installed"
+EXTRAS = ["book", "live", "test"]  # each includes those before it
 
 # What pip prints when a version cannot be had for this Python, and when it may be had later.
 NO_BUILD = re.compile(
@@ -110,8 +111,8 @@ def install(extra: str) -> bool:
 
 
 def set_up(extra: str = "book") -> None:
-    """Install mclab with this extra, unless that is done. The extra `test` includes `book`."""
-    done = [f"{fingerprint()} {enough}" for enough in (extra, "test")]
+    """Install mclab with this extra, unless that is done."""
+    done = [f"{fingerprint()} {enough}" for enough in EXTRAS[EXTRAS.index(extra) :]]
     if PYTHON.exists() and STAMP.exists() and STAMP.read_text() in done:
         return
     if ON_WINDOWS:
@@ -129,10 +130,16 @@ def set_up(extra: str = "book") -> None:
     STAMP.write_text(done[0])
 
 
+def extra_for(arguments: "list[str]") -> str:
+    if arguments[:1] == ["test"]:
+        return "test"
+    return "live" if "--live" in arguments else "book"
+
+
 def main(arguments: "list[str]") -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # its code page may lack pip's characters
-    set_up("test" if arguments[:1] == ["test"] else "book")
+    set_up(extra_for(arguments))
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to the two processes

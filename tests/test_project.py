@@ -19,7 +19,7 @@ from tests.support.book import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = [line for lines in PROJECT["optional-dependencies"].values() for line in lines]
-EXTRAS.remove("mclab[book]")
+EXTRAS = [line for line in EXTRAS if not line.startswith("mclab[")]
 
 
 def test_the_conda_environment_is_in_step_with_pyproject():
@@ -97,6 +97,11 @@ class TestSetUp:
         for extra in ("book", "book", "test", "book", "test"):
             script.set_up(extra)
         assert script.installs == [".[book]", ".[test]"]
+
+    def test_the_live_book_brings_its_own_tools_once(self, script):
+        for line in ("", "export site --live", "export site", "export --live site", "test"):
+            script.set_up(script.extra_for(line.split()))
+        assert script.installs == [".[book]", ".[live]", ".[test]"]
 
     def test_new_pins_install_again(self, script):
         script.set_up()

@@ -6,41 +6,64 @@ the front page and the API reference. Only a book that was built whole reaches t
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 import tempfile
+from fnmatch import fnmatch
+from html import escape
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
 import mclab
-from mclab.course._chapters import pages, without_solutions
+from mclab.course import _live
+from mclab.course._chapters import CHAPTER_FILES, pages, without_solutions
 from mclab.course._files import CourseError, is_lab, notebook_bytes, parse_notebook, write_whole
+from mclab.course._pyodide import runtime_files
+from mclab.course._tools import require_extra, run_module
 
 RECORD = ".mclab-book.json"  # the list of files that the last export wrote
 _TEMPLATE = Path(__file__).parent / "book"
 _MATHJAX = "sphinx-mathjax-offline"
+_BOOK_MODULES = ["sphinx", "myst_nb", "furo", _MATHJAX]
+_EDITIONS = {  # what the front page says of each, by whether it is live
+    False: "This edition is for reading, and needs no Python and no network. Where the text asks"
+    " you to drag a slider or to check an exercise, open the same chapter with `mclab`.",
+    True: "To drag a slider or to check an exercise, follow the link **Run this chapter** under its"
+    " title. The chapter then runs in your own browser, and you need install nothing. Your work"
+    " stays in that browser: its page has a button to download it.",
+}
 _HEADING_LINK = re.compile(r"(\]\((?:\w+\.ipynb)?#)([^)\s]+)")
 
 
-def export_book(folder: Path, *, solutions: bool = True) -> None:
-    """Write the book to `folder`, which must be new, empty or an earlier export."""
-    if not all(map(importlib.util.find_spec, ["sphinx", "myst_nb", "furo", _MATHJAX])):
-        raise CourseError(
-            "export needs the extra `book`. In the folder that you installed mclab from, run:"
-            f' "{sys.executable}" -m pip install ".[book]"'
-        )
+def export_book(
+    folder: Path, *, solutions: bool = True, live: bool = False, pyodide: Path | None = None
+) -> None:
+    """Write the book to `folder`, which must be new, empty or an earlier export.
+
+    With `live`, its chapters also run in a browser, on the release of Pyodide at that path, or else
+    on one that is downloaded.
+    """
+    if live:
+        require_extra("live", [*_BOOK_MODULES, "jupyterlite_core", "jupyterlite_pyodide_kernel"])
+    require_extra("book", _BOOK_MODULES)
     try:
         earlier = _earlier_export(folder)
+        runtime = runtime_files(pyodide) if live else None  # first, as it is the likeliest to fail
+        notebooks = {page.name: page.read_bytes() for page in pages()}
+        if not solutions:
+            notebooks = {name: without_solutions(content) for name, content in notebooks.items()}
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            _write_sources(Path(scratch, "source"), solutions)
-            _deliver(_build(Path(scratch)), folder, earlier)
+            _write_sources(Path(scratch, "source"), notebooks, live)
+            built = _build(Path(scratch))
+            if runtime is not None:
+                site = _live.build_live(notebooks, runtime, Path(scratch, "lite"))
+                site.rename(built / _live.FOLDER)
+            _deliver(built, folder, earlier)
     except OSError as error:
         raise CourseError(
             f"cannot write the book to {folder} ({error.strerror}); name another folder"
@@ -50,15 +73,16 @@ def export_book(folder: Path, *, solutions: bool = True) -> None:
 # The pages
 
 
-def _write_sources(source: Path, solutions: bool) -> None:
+def _write_sources(source: Path, notebooks: dict[str, bytes], live: bool) -> None:
     shutil.copytree(_TEMPLATE, source, copy_function=shutil.copyfile)
-    for page in pages():
-        content = page.read_bytes()
-        if not solutions:
-            content = without_solutions(content)
-        notebook = parse_notebook(content, page)
+    front = (source / "index.md").read_text(encoding="utf-8")
+    (source / "index.md").write_text(front.replace("EDITION", _EDITIONS[live]), encoding="utf-8")
+    for name, content in notebooks.items():
+        notebook = parse_notebook(content, name)
         _turn_into_page(notebook)
-        (source / page.name).write_bytes(notebook_bytes(notebook))
+        if live and fnmatch(name, CHAPTER_FILES):
+            _link_to_live(notebook.cells[0], name)
+        (source / name).write_bytes(notebook_bytes(notebook))
     # Two megabytes of the extension's 24 are all that the book needs.
     mathjax = Path(importlib.import_module(_MATHJAX).__path__[0], "static", "mathjax")
     fonts = "output/chtml/fonts/woff-v2"
@@ -84,6 +108,12 @@ def _turn_into_page(notebook: NotebookNode) -> None:
             cell.outputs.insert(cell.outputs.index(lab) + 1, _caption(lab))
 
 
+def _link_to_live(opening: NotebookNode, chapter: str) -> None:
+    title, _, rest = opening.source.partition("\n")
+    link = f'<a href="{escape(_live.address_of(chapter))}">Run this chapter</a>'
+    opening.source = f'{title}\n\n<p class="mclab-run">{link}</p>\n{rest}'
+
+
 def _with_myst_anchor(link: re.Match[str]) -> str:
     """JupyterLab keeps a heading's capitals and punctuation in its address, and MyST does not."""
     return link[1] + re.sub(r"[^\w-]", "", link[2].lower())
@@ -106,22 +136,8 @@ def _literal(text: str) -> str:
 
 
 def _build(scratch: Path) -> Path:
-    """In a process of its own: Sphinx changes global state, and prints a great deal."""
-    command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "--no-color"]
-    command += ["-D", f"release={mclab.__version__}", "-d", "cache", "source", "built/html"]
-    # Sphinx imports mclab for its docstrings, and must find this one, installed or not.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    environment["PYTHONIOENCODING"] = "utf-8"
-    result = subprocess.run(
-        command,
-        cwd=scratch,
-        env=environment,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if result.returncode != 0:
-        raise CourseError(f"Sphinx could not build the book:\n{result.stderr.strip()}")
+    arguments = ["--quiet", "--fail-on-warning", "--no-color", "-D", f"release={mclab.__version__}"]
+    run_module("sphinx", [*arguments, "-d", "cache", "source", "built/html"], scratch, "Sphinx")
     return scratch / "built/html"
 
 

@@ -36,7 +36,7 @@ def main(arguments: list[str] | None = None) -> int:
             return _refresh(request.notebooks)
         folder = Path(os.path.expanduser(request.folder))
         if request.command == "export":
-            _export(folder, request.solutions)
+            _export(folder, request.solutions, request.live, request.pyodide)
         elif request.command == "copy":
             _copy(folder, request.solutions)
         elif request.command == "present":
@@ -92,6 +92,17 @@ def _parser() -> argparse.ArgumentParser:
             action=argparse.BooleanOptionalAction,
             help="keep the solutions, or leave them out for a student edition",
         )
+    exporting.add_argument(
+        "--live",
+        action="store_true",
+        help="also let each chapter run in the reader's browser; this needs the extra `live`",
+    )
+    exporting.add_argument(
+        "--pyodide",
+        type=Path,
+        metavar="PATH",
+        help="with --live: a folder or archive of Pyodide's release, in place of downloading it",
+    )
     refreshing = command(
         "refresh",
         "run notebooks and store their outputs clean",
@@ -162,11 +173,20 @@ def _present(chapter: str, folder: Path, jupyter_options: list[str]) -> None:
     open_course(path.parent, jupyter_options, path.name)
 
 
-def _export(folder: Path, solutions: bool | None) -> None:
+def _export(folder: Path, solutions: bool | None, live: bool, pyodide: Path | None) -> None:
     from mclab.course._book import export_book
 
-    export_book(folder, solutions=solutions is not False)
-    print(f"The book is ready. Open {folder / 'index.html'} in a browser.")
+    if pyodide is not None:
+        if not live:
+            raise CourseError("--pyodide is for the live book; add --live")
+        pyodide = Path(os.path.expanduser(pyodide))
+    print("Building the book. This takes a minute or so.", flush=True)
+    export_book(folder, solutions=solutions is not False, live=live, pyodide=pyodide)
+    if live:
+        print(f"The live book is ready. Put {folder} on any web server. To try it here, run:")
+        print(f'  python -m http.server --bind 127.0.0.1 --directory "{folder}"')
+    else:
+        print(f"The book is ready. Open {folder / 'index.html'} in a browser.")
 
 
 def _refresh(paths: list[Path]) -> int:

@@ -63,4 +63,4 @@ def present(browser, server):
 
     yield present
     for slides in shown:
-        slides.page.context.close()
+        slides.page.close()

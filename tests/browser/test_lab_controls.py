@@ -39,7 +39,7 @@ def test_by_mouse_and_by_keyboard(show, where):
     assert window.remote_requests == []
 
 
-@pytest.mark.parametrize("where", ["JupyterLab", "slides"])
+@pytest.mark.parametrize("where", ["JupyterLab", pytest.param("slides", marks=pytest.mark.full)])
 def test_every_control_has_a_spoken_name_and_axe_finds_nothing(show, where):
     window, lab = show(where)
     expect(lab.get_by_role("img", name="A line from the origin to the point.")).to_be_visible()

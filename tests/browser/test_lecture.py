@@ -77,7 +77,6 @@ def test_leaving_the_slides_stops_their_kernel(present, server, leave):
     slides = present(write_talk(server, "short.ipynb", "pass"), 0)
     kernel = slides.kernel
     assert kernel in server.kernels()
-    slides.page.evaluate("window.open()")  # or closing the page would close its whole browser
     getattr(slides.page, leave)()
     wait_until(lambda: kernel not in server.kernels(), PROMPTLY)
 

@@ -145,7 +145,7 @@ class TestProgressBar:
         assert shows_bar()
 
     def test_in_a_notebook_it_does_not_look_like_an_error(self, tmp_path):
-        with after_running(notebook_of("import os, mclab"), tmp_path) as kernel:
+        with after_running(notebook_of("import os, mclab._core.progress"), tmp_path) as kernel:
             outputs = kernel.run(
                 "del os.environ['PYTEST_VERSION']\n"
                 "mclab._core.progress.DELAY_SECONDS = 0\n"

@@ -123,6 +123,14 @@ def test_numpys_error_settings_reach_the_workers(team):
         mclab.estimate(lambda rng, n: 1 / np.exp(np.full(n, 1000.0)), 10, **team)
 
 
+def test_with_no_threads_as_in_a_browser_the_bits_are_the_same(monkeypatch):
+    expected = mclab.estimate(square(), 3e6, rng=0, workers=2)
+    monkeypatch.setattr(mclab._core.workers, "_HAS_THREADS", False)
+    monkeypatch.setattr(threading.Thread, "start", None)
+    assert mclab.estimate(square(), 3e6, rng=0, workers=2) == expected
+    assert mclab.estimate(square(), 3e6, rng=0, executor=ThreadPoolExecutor(2)) == expected
+
+
 def test_closing_the_client_ends_the_run(client):
     second = Client(client.cluster, set_as_default=False)
     threading.Timer(0.5, second.close).start()
@@ -206,6 +214,7 @@ def test_a_bad_team_is_refused_by_name(how, message):
         mclab.estimate(square(), 10, **how)
 
 
+@pytest.mark.full
 def test_the_dask_lines_of_chapter_14_run_as_printed(tmp_path):
     cells = [cell.source for cell in read(CHAPTERS[14]).cells]
     lines = next(cell for cell in cells if "dask.distributed" in cell).split("```")[1]

@@ -136,10 +136,11 @@ class Window:
     """A page that notes whatever it asks of the network."""
 
     def __init__(self, browser, size):
-        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        # A context of its own making would go with the page, and take the cookies too soon.
+        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
         self.page.set_default_timeout(90_000)
         self.remote_requests = []
-        self.page.on("request", self._note)
+        self.page.context.on("request", self._note)  # which hears workers and pop-ups too
 
     def _note(self, request):
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):

@@ -39,5 +39,6 @@ mathjax3_config = {"options": {"enableMenu": False}}  # its menu loads further s
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["book.css"]
+html_js_files = ["live.js"]
 html_search_scorer = str(Path(__file__).parent / "static/search.js")
 html_copy_source = html_show_copyright = html_use_index = html_domain_indices = False
