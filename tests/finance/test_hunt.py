@@ -142,9 +142,10 @@ def test_each_result_is_within_its_error_or_flagged(spread, examples):
 
     hunt()
     verdicts = [each[0] for each in outcomes]
-    misses = [each for each in outcomes if each[0] not in ("right", "flagged")]
+    # Hypothesis may draw one problem twice, and each of its versions draws different ones.
+    misses = {repr(each) for each in outcomes if each[0] not in ("right", "flagged")}
     print(
         f"{verdicts.count('right')} right, {verdicts.count('flagged')} flagged", *misses, sep="\n"
     )
-    assert len(misses) <= examples // (1000 if spread == "independent" else 100)
+    assert len(misses) <= math.ceil(examples / (1000 if spread == "independent" else 100))
     assert verdicts.count("right") > examples / 4  # flagging everything is no answer

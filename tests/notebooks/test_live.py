@@ -18,7 +18,9 @@ def full(pytestconfig):
 
 
 @pytest.fixture(scope="module")
-def kernel(chapter):
+def kernel(chapter, pytestconfig):
+    if chapter != CHAPTERS[0] and not any(map(pytestconfig.getoption, ["full", "every_chapter"])):
+        pytest.skip("needs --every-chapter or --full")
     with after_running(read(chapter), chapter.parent) as running:
         yield running
 

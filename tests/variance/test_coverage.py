@@ -21,7 +21,6 @@ METHODS = {word: word for word in WORDS} | {
     "optimal": variance.Stratified(allocation="optimal"),
     "given": variance.Stratified(cuts=[0.2, 0.5], allocation=[1, 3, 1]),
 }
-each_integrand = pytest.mark.parametrize("integrand", INTEGRANDS)
 each_integrand_if_full = pytest.mark.parametrize(
     "integrand",
     [
@@ -41,7 +40,7 @@ def controls(integrand):
     return [(lambda x: x.sum(axis=1), d / 2), (lambda x: (x**2).sum(axis=1), d / 3)]
 
 
-@each_integrand
+@each_integrand_if_full
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_alone(method, integrand):
     assert_honest(*runs(integrand, 400, method=METHODS[method]))
