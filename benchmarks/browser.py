@@ -15,6 +15,8 @@ from typing import Any
 import nbformat
 
 from benchmarks import chapters
+from benchmarks.summary import Timing, print_summary
+from mclab.course._files import is_lab
 from tests.support.book import importing, read
 from tests.support.jupyter import Tab, chromium, serving
 
@@ -36,7 +38,7 @@ _LAG = """async (box, [quiet, patience]) => {
 }"""
 
 
-def key_lags(tab: Tab, boxes: list[Any]) -> list[float]:
+def key_lags(tab: Tab, boxes: list[Any], patience_ms: int = 1500) -> list[float]:
     """For each box, the median time of an arrow key on its first slider: two left, two right."""
     handles = [box.locator(".noUi-handle").first for box in boxes]
     for box in boxes:
@@ -49,7 +51,7 @@ def key_lags(tab: Tab, boxes: list[Any]) -> list[float]:
             tab.page.keyboard.press("ArrowLeft" if press % 4 < 2 else "ArrowRight")
             time.sleep(0.1)
             # There is no new picture if the slider was at its end.
-            if (lag := box.evaluate(_LAG, [30, 1500])) is not None:
+            if (lag := box.evaluate(_LAG, [30, patience_ms])) is not None:
                 own_lags.append(lag)
     return [statistics.median(own_lags or [math.nan]) for own_lags in lags]
 
@@ -62,29 +64,35 @@ def drag_lag(tab: Tab, lab: Any) -> float:
     return lag or 0.0
 
 
-def with_floors(chapter: Path) -> tuple[Any, dict[int, str]]:
-    """The chapter with a floor in each lab's cell, and the labs' names by cell index."""
-    notebook, names = read(chapter), {}
-    for index, cell in enumerate(notebook.cells):
-        for output in cell.get("outputs", []):
-            if "mclab" in output.get("metadata", {}):
-                names[index] = output.data["text/plain"].removeprefix("Lab ").partition("(")[0]
-                cell.source += (
-                    f"\n{importing('benchmarks.in_kernel')}\nbenchmarks.in_kernel.floor()"
-                )
-    return notebook, names
+def lab_names(notebook: Any) -> dict[int, str]:
+    """By the index of each lab's cell."""
+    return {
+        index: output.data["text/plain"].removeprefix("Lab ").partition("(")[0]
+        for index, cell in enumerate(notebook.cells)
+        for output in filter(is_lab, cell.get("outputs", []))
+    }
+
+
+def with_floors(chapter: Path) -> Any:
+    """The chapter, with a floor in each lab's cell."""
+    notebook = read(chapter)
+    for index in lab_names(notebook):
+        floor = f"\n{importing('benchmarks.in_kernel')}\nbenchmarks.in_kernel.floor()"
+        notebook.cells[index].source += floor
+    return notebook
 
 
 def main() -> None:
     print("| Lab | Key, ms | Floor, ms | Ratio | After a drag, ms |\n|:--|--:|--:|--:|--:|")
-    ratios = []
+    timings = []
     with (
         tempfile.TemporaryDirectory() as scratch,
         serving(Path(scratch)) as server,
         chromium() as browser,
     ):
         for chapter in chapters.chosen():
-            notebook, names = with_floors(chapter)
+            notebook = with_floors(chapter)
+            names = lab_names(notebook)
             nbformat.write(notebook, server.folder / chapter.name)
             tab = Tab(browser, server, chapter.name, size=(1366, 1150))
             tab.run_all()
@@ -99,14 +107,14 @@ def main() -> None:
                 if math.isnan(ours):
                     print(f"{names[index]}: these keys do not change the picture", file=sys.stderr)
                     continue
-                ratios.append(ours / least)
+                timings.append(Timing(f"{chapter.stem[:2]} {names[index]}", ours, least))
                 print(
-                    f"| {chapter.stem[:2]} {names[index]} | {ours:.0f} | {least:.0f}"
-                    f" | {ratios[-1]:.1f} | {drag_lag(tab, lab):.0f} |",
+                    f"| {timings[-1].lab} | {ours:.0f} | {least:.0f}"
+                    f" | {ours / least:.1f} | {drag_lag(tab, lab):.0f} |",
                     flush=True,
                 )
             tab.close()
-    print(f"\nRatio: median {statistics.median(ratios):.2f}, largest {max(ratios):.2f}")
+    print_summary(timings)
 
 
 if __name__ == "__main__":

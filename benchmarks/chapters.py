@@ -6,8 +6,8 @@ from pathlib import Path
 from tests.support.book import CHAPTERS
 
 
-def chosen() -> list[Path]:
-    parser = argparse.ArgumentParser()
+def chosen(parser: argparse.ArgumentParser | None = None) -> list[Path]:
+    parser = parser or argparse.ArgumentParser()
     parser.add_argument("chapter", nargs="*", type=int, help="numbers; by default, all")
     numbers = parser.parse_args().chapter
     if not set(numbers) <= set(range(len(CHAPTERS))):
