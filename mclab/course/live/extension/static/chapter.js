@@ -95,7 +95,7 @@ export async function guideTheReader(app, storage) {
 
   async function download() {
     await context.save();
-    await context.download();
+    await app.commands.execute("docmanager:download");
   }
 
   function rest(state) {
