@@ -120,6 +120,16 @@ def choice(options: Iterable[object] | Mapping[str, object], label: str | None =
     return _Choice(pairs, label)
 
 
+class _FractionSlider(ipywidgets.FloatSlider):
+    """When the kernel sets 0.75, the page may answer 0.7500000000000001. That is not a move: it
+    would draw the picture again, and stop Play as if the reader had taken the slider."""
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if abs(sync_data.get("value", math.inf) - self.value) < 1e-9 * self.step:
+            sync_data = {name: sent for name, sent in sync_data.items() if name != "value"}
+        super().set_state(sync_data)
+
+
 @dataclass(frozen=True)
 class _Slider:
     low: float
@@ -139,7 +149,7 @@ class _Slider:
             return ipywidgets.IntSlider(value, self.low, self.high, self.step or 1)
         step = self.step or 10.0 ** math.floor(math.log10((self.high - self.low) / 20))
         decimals = max(_decimals(number) for number in (step, self.low, value))
-        return ipywidgets.FloatSlider(
+        return _FractionSlider(
             value, min=self.low, max=self.high, step=step, readout_format=f".{decimals}f"
         )
 

@@ -59,6 +59,27 @@ def test_every_control_has_a_spoken_name_and_axe_finds_nothing(show, where):
     assert "aria-input-field-name" in violations()
 
 
+FRACTIONS = """
+import mclab
+drawn = []
+@mclab.lab(rho=mclab.slider(-1, 0.9, "correlation", step=0.1, play=True))
+def line(ax, rng, rho=-1.0):
+    drawn.append(rho)
+    return {"rho": rho, "pictures": len(drawn)}
+"""
+
+
+def test_play_reaches_the_end_of_a_slider_of_fractions_and_draws_each_stop_once(open_tab, server):
+    nbformat.write(notebook_of(FRACTIONS), server.folder / "fractions.ipynb")
+    tab = open_tab("fractions.ipynb")
+    tab.run_all()
+    lab = tab.page.locator(".mclab-lab")
+    button(lab, "Play").click()
+    expect(lab.locator(".mclab-numbers")).not_to_contain_text("rho: -1")
+    expect(button(lab, "Play")).to_be_visible()  # it read Pause meanwhile
+    expect(lab.locator(".mclab-numbers")).to_have_text("rho: 0.9pictures: 20", timeout=5_000)
+
+
 def test_play_lets_other_cells_run_builds_no_backlog_and_ends_with_its_lab(show):
     report = (
         "time.sleep(2); print('so far', drawn == sorted(drawn), len(set(drawn)) - 1 - drawn[-1])"

@@ -79,19 +79,21 @@ def test_a_chapter_prints_what_it_stores_and_its_labs_and_checks_work(site, visi
     ]
     assert "Every lab is live" in tab.strip.inner_text(), "\n\n".join(faults)
 
+    for cell, source in zip(tab.cells(), stored.cells, strict=True):
+        if any(map(is_lab, source.get("outputs", []))):
+            use_every_slider(tab, cell.locator(".mclab-lab"))
+            break
+
     kernel = LiveKernel(tab)
     kernel.install(ROOT, "tests/support/sweep.py", "tests/support/pictures.py")
+    # The last move of a drag can reach a slow kernel after the click on Reset.
+    kernel.run("for _lab in mclab.classroom._lab.live: _lab._view.reset.click()")
     found = kernel.value("__import__('tests.support.sweep').support.sweep.problems(full=False)")
     assert len(found) == sum(map(is_lab, outputs(stored)))
     faults += [f"{lab}: {problem}" for lab, problems in found.items() for problem in problems]
     for exercise in exercises.printed_exercises(stored):
         faults += exercises.problems(kernel, exercise)
     assert not faults, "\n\n".join(faults)
-
-    for cell, source in zip(tab.cells(), stored.cells, strict=True):
-        if any(map(is_lab, source.get("outputs", []))):
-            use_every_slider(tab, cell.locator(".mclab-lab"))
-            break
 
 
 def test_the_site_has_the_same_files_and_each_chapter_links_to_its_own(site):
