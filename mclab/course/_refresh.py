@@ -16,6 +16,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.output_widget import OutputWidget
 from nbformat import NotebookNode, from_dict
 
 from mclab._core import progress
@@ -69,7 +70,7 @@ def _run(notebook: NotebookNode, path: Path) -> None:
 def client(notebook: NotebookNode, folder: Path) -> NotebookClient:
     """A client whose kernel is this Python, whichever other kernels are installed."""
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    return NotebookClient(
+    runner = NotebookClient(
         notebook,
         km=manager,
         record_timing=False,
@@ -77,6 +78,15 @@ def client(notebook: NotebookNode, folder: Path) -> NotebookClient:
         extra_arguments=["--IPKernelApp.log_level=ERROR"],
         resources={"metadata": {"path": str(folder)}},
     )
+    runner.widget_registry["@jupyter-widgets/output"]["OutputModel"] = _SilentOutput
+    return runner
+
+
+class _SilentOutput(OutputWidget):
+    """Collects what an `interact` shows. To tell the kernel of it too can stall the kernel."""
+
+    def sync_state(self) -> None:
+        pass
 
 
 # Cleaning

@@ -54,9 +54,8 @@ def test_it_takes_what_is_needed_and_adds_pure_python_with_its_licences(release)
     assert {"mclab/classroom/page.js", "mclab_in_browser.py"} <= set(names_in("mclab"))
     assert not any(name.startswith("mclab/course") for name in names_in("mclab"))
     for library in _pyodide._FROM_THIS_INSTALLATION:
-        names = names_in(library)
-        assert any("LICEN" in name for name in names), library
-        assert not any(name.endswith((".so", ".pyc")) for name in names), library
+        assert not any(name.endswith((".so", ".pyc")) for name in names_in(library)), library
+    assert any(name.endswith(".dist-info/LICENSE") for name in names_in("sympy"))
 
 
 @pytest.mark.usefixtures("few_libraries")

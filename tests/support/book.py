@@ -56,8 +56,7 @@ class Kernel:
 def after_running(notebook, folder):
     runner = client(notebook, folder)
     runner.timeout = 600  # for one cell: a stuck kernel must fail, not hang
-    # nbclient would answer each output of an interact with a message, and the flood can stall it.
-    runner.widget_registry = {}
+    runner.widget_registry = {}  # the outputs of an interact are of no use here
     with runner.setup_kernel(cleanup_kc=True):
         for index, cell in enumerate(list(notebook.cells)):
             runner.execute_cell(cell, index)
