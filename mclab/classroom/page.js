@@ -43,6 +43,16 @@ function nameControls(model, lab, signal) {
   name();
 }
 
+// Notebook 7.4, as in the live book, would take a slider's arrow keys to fold a section. Its other
+// shortcuts, such as Shift+Enter, must go on working, so this is decided for each key.
+function keepArrowKeys(lab, signal) {
+  function decide({ target, key }) {
+    if (!lab.contains(target) || !target.matches(".noUi-handle")) return;
+    target.toggleAttribute("data-lm-suppress-shortcuts", key in ARROWS);
+  }
+  addEventListener("keydown", decide, { capture: true, signal });
+}
+
 // Asks for each frame of Play only when the last one is on the screen.
 function pacePlay(model, picture, numbers, listen) {
   let lastAsked = 0;
@@ -173,6 +183,7 @@ async function start(model, el, signal) {
   picture.alt = model.get("alt");
   numbers.setAttribute("role", "status");
   nameControls(model, lab, signal);
+  keepArrowKeys(lab, signal);
   pacePlay(model, picture, numbers, listen);
   const hasPoints = model.get("points").length > 0;
   const placeHandles = hasPoints ? followPointer(model, el, lab, picture, listen, signal) : () => {};

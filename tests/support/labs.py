@@ -73,6 +73,8 @@ def use_every_control(window, lab):
     button(lab, "Play").press("Enter")
     expect(numbers).to_contain_text("k: 5 (kept: 2)")
     expect(button(lab, "Play")).to_be_focused()
+    lab.locator(".noUi-handle").first.press("ArrowLeft")
+    expect(numbers).to_contain_text("k: 4 (kept: 2)")
 
     left, bottom, width, height = lab.locator("img").evaluate(PANEL)
     page.mouse.move(left + 0.2 * width, bottom - 0.8 * height)
